@@ -1,0 +1,83 @@
+using System.Diagnostics;
+using System.Text;
+
+namespace MongoRepo.Testing;
+
+/// <summary>
+/// The temporary folder of one server. A watchdog process waits on a pipe from this one, so it stops the server and
+/// removes the folder however this process ends, even where no code of ours gets to run.
+/// </summary>
+internal sealed class ServerFolder : IDisposable
+{
+    private const string PidFile = "server.pid";
+
+    // A downloaded binary has no launcher to note its process id, but writes it to its own lock file.
+    private const string UnixWatchdog = $"""
+        trap '' INT TERM HUP QUIT
+        read -r word
+        if [ "$word" != stopped ]; then
+          pid=$(cat "$SERVER_FOLDER/{PidFile}" || cat "$SERVER_FOLDER/data/mongod.lock")
+          kill -9 "$pid"
+          for attempt in 1 2 3 4 5; do kill -0 "$pid" && sleep 1; done
+        fi
+        rm -rf "$SERVER_FOLDER" "/tmp/mongodb-$SERVER_PORT.sock"
+        """;
+
+    // On Windows, EphemeralMongo's job object ends the server together with this process.
+    private const string WindowsWatchdog = """
+        [Console]::TreatControlCAsInput = $true
+        [void][Console]::In.ReadLine()
+        foreach ($attempt in 1..20) {
+          Remove-Item -LiteralPath $env:SERVER_FOLDER -Recurse -Force
+          if (-not (Test-Path -LiteralPath $env:SERVER_FOLDER)) { break }
+          Start-Sleep -Milliseconds 250
+        }
+        """;
+
+    private readonly string _path = Directory.CreateTempSubdirectory("mongorepo-").FullName;
+    private readonly Process _watchdog;
+
+    public ServerFolder(int port)
+    {
+        var start = OperatingSystem.IsWindows()
+            ? new ProcessStartInfo("powershell.exe", ["-NoProfile", "-EncodedCommand", Encode(WindowsWatchdog)])
+            : new ProcessStartInfo("/bin/sh", ["-c", $"exec >/dev/null 2>&1\n{UnixWatchdog}"]);
+        start.Environment["SERVER_FOLDER"] = _path;
+        start.Environment["SERVER_PORT"] = $"{port}";
+        start.RedirectStandardInput = true;
+        start.CreateNoWindow = true;
+        _watchdog = Process.Start(start)!;
+    }
+
+    public string DataPath => Path.Combine(_path, "data");
+
+    /// <summary>Gives the folder to start <paramref name="mongod"/> from, so that the watchdog can find it.</summary>
+    public string PrepareToLaunch(string mongod)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return Path.GetDirectoryName(mongod)!;
+        }
+
+        var launcher = Path.Combine(_path, "mongod");
+        var pidFile = Path.Combine(_path, PidFile);
+        File.WriteAllText(launcher, $"#!/bin/sh\necho $$ >{Quote(pidFile)}\nexec {Quote(mongod)} \"$@\"\n");
+        File.SetUnixFileMode(launcher, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        return _path;
+    }
+
+    /// <summary>Removes the folder of a server that has stopped. Its process id may be somebody else's now.</summary>
+    public void Dispose()
+    {
+        using (_watchdog)
+        {
+            _watchdog.StandardInput.WriteLine("stopped");
+            _watchdog.StandardInput.Close();
+            _watchdog.WaitForExit();
+        }
+    }
+
+    private static string Quote(string text) => $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+
+    private static string Encode(string script) => Convert.ToBase64String(Encoding.Unicode.GetBytes(script));
+}

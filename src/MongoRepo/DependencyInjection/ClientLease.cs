@@ -1,0 +1,50 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+using MongoDB.Driver;
+
+namespace MongoRepo.DependencyInjection;
+
+/// <summary>The container's client: the registered one, which is left alone, or one that ends with it.</summary>
+internal sealed class ClientLease : IDisposable
+{
+    private readonly bool _isOwn;
+    private int _disposed;
+
+    public ClientLease(IServiceProvider services, IOptions<MongoRepoOptions> configured)
+    {
+        var options = configured.Value;
+        var registered = services.GetService<IMongoClient>();
+        _isOwn = registered is null;
+        Client = registered ?? CreateClient(options);
+        if (!Client.Settings.WriteConcern.IsAcknowledged)
+        {
+            Dispose();
+            throw new OptionsValidationException(Options.DefaultName, typeof(MongoRepoOptions),
+                ["The client's write concern is w=0, with which a failed save would go unnoticed. Use w=1 or more."]);
+        }
+    }
+
+    public IMongoClient Client { get; }
+
+    public void Dispose()
+    {
+        if (_isOwn && Interlocked.Exchange(ref _disposed, 1) == 0)
+        {
+            // Disposing a client leaves its connections open, in the driver's process-wide registry.
+            var cluster = Client.Cluster;
+            Client.Dispose();
+            ClusterRegistry.Instance.UnregisterAndDisposeCluster(cluster);
+        }
+    }
+
+    private static MongoClient CreateClient(MongoRepoOptions options)
+    {
+        var settings = MongoClientSettings.FromConnectionString(options.ConnectionString);
+        options.ConfigureClient?.Invoke(settings);
+
+        // Clients with equal settings share their connections. A new delegate makes these unequal to any other's.
+        var configure = settings.ClusterConfigurator;
+        settings.ClusterConfigurator = cluster => configure?.Invoke(cluster);
+        return new MongoClient(settings);
+    }
+}

@@ -1,0 +1,28 @@
+using MongoDB.Driver;
+
+namespace MongoRepo;
+
+/// <summary>The settings of one container. They are checked at start-up.</summary>
+public sealed class MongoRepoOptions
+{
+    /// <summary>
+    /// Where the server is. It may be left out where an <see cref="IMongoClient"/> is registered: that client is
+    /// always used, and a connection string then gives only the database's name.
+    /// </summary>
+    public string? ConnectionString { get; set; }
+
+    /// <summary>The database of entities that name none. The default is the one in the connection string.</summary>
+    public string? Database { get; set; }
+
+    /// <summary>The real name for each logical name in <see cref="DocumentAttribute.Database"/>.</summary>
+    public IDictionary<string, string> Databases { get; } =
+        new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>
+    /// Changes the settings of the client that MongoRepo makes. A registered client cannot be changed.
+    /// </summary>
+    public Action<MongoClientSettings>? ConfigureClient { get; set; }
+
+    /// <summary>How entities are stored.</summary>
+    public MappingOptions Mapping { get; } = new();
+}

@@ -1,0 +1,112 @@
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.Options;
+using MongoDB.Driver;
+using MongoRepo;
+using MongoRepo.DependencyInjection;
+using MongoRepo.Mapping;
+using MongoRepo.Operations;
+using MongoRepo.Repositories;
+
+namespace Microsoft.Extensions.DependencyInjection;
+
+/// <summary>Adds MongoRepo to a container.</summary>
+public static class MongoRepoServiceCollectionExtensions
+{
+    /// <summary>Adds MongoRepo, with <see cref="IRepository{T}"/> for every entity.</summary>
+    /// <param name="services">The container's services.</param>
+    /// <param name="connectionString">The server and the database, such as <c>mongodb://localhost/shop</c>.</param>
+    /// <param name="configure">Changes the other settings.</param>
+    public static MongoRepoBuilder AddMongoRepositories(
+        this IServiceCollection services,
+        string connectionString,
+        Action<MongoRepoOptions>? configure = null) => services.AddMongoRepositories(options =>
+        {
+            options.ConnectionString = connectionString;
+            configure?.Invoke(options);
+        });
+
+    /// <summary>Adds MongoRepo, with settings from a section of the configuration.</summary>
+    /// <param name="services">The container's services.</param>
+    /// <param name="section">
+    /// A section whose keys are properties of <see cref="MongoRepoOptions"/>, and no others.
+    /// </param>
+    /// <param name="configure">Changes the settings after they are read.</param>
+    public static MongoRepoBuilder AddMongoRepositories(
+        this IServiceCollection services,
+        IConfiguration section,
+        Action<MongoRepoOptions>? configure = null)
+    {
+        ArgumentNullException.ThrowIfNull(section);
+        return services.AddMongoRepositories(options =>
+        {
+            Bind(section, options);
+            configure?.Invoke(options);
+        });
+    }
+
+    /// <summary>Adds MongoRepo, with settings from code.</summary>
+    public static MongoRepoBuilder AddMongoRepositories(
+        this IServiceCollection services,
+        Action<MongoRepoOptions> configure)
+    {
+        ArgumentNullException.ThrowIfNull(services);
+        ArgumentNullException.ThrowIfNull(configure);
+        if (services.Any(service => service.ServiceType == typeof(MongoRuntime)))
+        {
+            throw new InvalidOperationException(
+                "AddMongoRepositories has been called already, and a second call would replace its settings. Keep " +
+                "the builder of the first call; for more databases, set MongoRepoOptions.Databases.");
+        }
+
+        services.AddOptions<MongoRepoOptions>().Configure(configure);
+        services.AddSingleton<IValidateOptions<MongoRepoOptions>, OptionsValidator>();
+        services.AddSingleton<ClientLease>();
+        services.AddSingleton(CreateRuntime);
+        services.AddSingleton<RepositoryFactory>();
+        services.AddSingleton<Startup>();
+        services.AddHostedService(provider => provider.GetRequiredService<Startup>());
+
+        services.AddSingleton(typeof(IRepository<>), typeof(Repository<>));
+        services.AddSingleton(typeof(IRepository<,>), typeof(Repository<,>));
+        services.AddSingleton(typeof(IReadOnlyRepository<>), typeof(Repository<>));
+        services.AddSingleton(typeof(IReadOnlyRepository<,>), typeof(Repository<,>));
+        return new MongoRepoBuilder(services);
+    }
+
+    /// <summary>
+    /// Runs MongoRepo's start-up, which a generic host does by itself: checks the settings and repositories.
+    /// </summary>
+    /// <exception cref="OptionsValidationException">A setting is wrong.</exception>
+    /// <exception cref="RepositoryDefinitionException">A repository interface has faults.</exception>
+    public static async Task InitializeMongoRepositoriesAsync(
+        this IServiceProvider provider,
+        CancellationToken cancellationToken = default)
+    {
+        var startup = provider.GetService<Startup>()
+            ?? throw new InvalidOperationException("This container has no MongoRepo. Call AddMongoRepositories first.");
+        await startup.StartingAsync(cancellationToken).ConfigureAwait(false);
+    }
+
+    private static void Bind(IConfiguration section, MongoRepoOptions options)
+    {
+        try
+        {
+            section.Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
+        }
+        catch (InvalidOperationException error)
+        {
+            throw new OptionsValidationException(
+                Options.Options.DefaultName, typeof(MongoRepoOptions), [error.Message]);
+        }
+    }
+
+    private static MongoRuntime CreateRuntime(IServiceProvider services)
+    {
+        var options = services.GetRequiredService<IOptions<MongoRepoOptions>>().Value;
+        var databases = new DatabaseNames(
+            options.Database ?? new MongoUrl(options.ConnectionString).DatabaseName,
+            options.Databases.AsReadOnly());
+        var client = services.GetRequiredService<ClientLease>().Client;
+        return new MongoRuntime(client, new MappingModel(options.Mapping), databases);
+    }
+}

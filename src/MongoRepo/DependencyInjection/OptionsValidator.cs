@@ -1,0 +1,71 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+using MongoDB.Driver;
+using MongoRepo.Operations;
+
+namespace MongoRepo.DependencyInjection;
+
+/// <summary>Checks the options. No message quotes the connection string, which may hold a password.</summary>
+internal sealed class OptionsValidator(IServiceProviderIsService services) : IValidateOptions<MongoRepoOptions>
+{
+    private const string Prefix = nameof(MongoRepoOptions);
+
+    public ValidateOptionsResult Validate(string? name, MongoRepoOptions options)
+    {
+        var faults = name == Options.DefaultName ? Faults(options).ToList() : [];
+        return faults.Count == 0 ? ValidateOptionsResult.Success : ValidateOptionsResult.Fail(faults);
+    }
+
+    private static bool TryParse(string connectionString, out MongoUrl? url)
+    {
+        try
+        {
+            url = new MongoUrl(connectionString);
+            return true;
+        }
+        catch (Exception error) when (error is MongoConfigurationException or ArgumentException or FormatException)
+        {
+            url = null;
+            return false;
+        }
+    }
+
+    private IEnumerable<string> Faults(MongoRepoOptions options)
+    {
+        var hasClient = services.IsService(typeof(IMongoClient));
+        MongoUrl? url = null;
+        var text = options.ConnectionString;
+        if (string.IsNullOrWhiteSpace(text) ? !hasClient : !TryParse(text, out url))
+        {
+            yield return $"{Prefix}.ConnectionString is missing or malformed. Give one such as " +
+                "'mongodb://localhost/shop', with any special characters of a password percent-encoded.";
+        }
+        else if ((options.Database ?? url?.DatabaseName) is not { } database)
+        {
+            yield return $"{Prefix}.Database is not set. Set it, or end the connection string in '/name'.";
+        }
+        else if (DatabaseNames.Fault(database) is { } fault)
+        {
+            yield return $"{Prefix}.Database {fault}";
+        }
+
+        foreach (var (logical, real) in options.Databases)
+        {
+            if (DatabaseNames.Fault(real) is { } fault)
+            {
+                yield return $"{Prefix}.Databases[\"{logical}\"] {fault}";
+            }
+        }
+
+        if (hasClient && options.ConfigureClient is not null)
+        {
+            yield return $"{Prefix}.ConfigureClient cannot change the IMongoClient that is registered. " +
+                "Configure that client where it is made, or remove its registration.";
+        }
+
+        if (!Enum.IsDefined(options.Mapping.FieldNaming))
+        {
+            yield return $"{Prefix}.Mapping.FieldNaming must be AsDeclared or CamelCase.";
+        }
+    }
+}

@@ -1,0 +1,12 @@
+namespace MongoRepo;
+
+/// <summary>A write would have given two documents the same id, or the same key in a unique index.</summary>
+public sealed class DuplicateKeyException : EntityWriteException
+{
+    /// <summary>Creates the exception.</summary>
+    public DuplicateKeyException(string message, string? indexName = null)
+        : base(message) => IndexName = indexName;
+
+    /// <summary>The name of the index, where the server gave it. That of the id is <c>_id_</c>.</summary>
+    public string? IndexName { get; }
+}

@@ -1,0 +1,12 @@
+using System.Reflection;
+
+namespace MongoRepo.Mapping;
+
+/// <summary>How an instance is made: by a constructor, by a factory, or, with neither, as a default struct.</summary>
+internal sealed record Creator(
+    ConstructorInfo? Constructor,
+    Delegate? Factory,
+    IReadOnlyList<CreatorArgument> Arguments);
+
+/// <summary>A parameter and the member that fills it. With no member, it gets its default.</summary>
+internal sealed record CreatorArgument(ParameterInfo Parameter, MemberModel? Member);

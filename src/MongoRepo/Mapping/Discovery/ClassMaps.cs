@@ -1,0 +1,103 @@
+using System.Reflection;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Attributes;
+using MongoDB.Bson.Serialization.Conventions;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Mapping.Discovery;
+
+/// <summary>
+/// Gives the driver's view of one class, without its base classes: the class map that the application registered,
+/// or a private one, to which the driver's attributes and the registered conventions are applied.
+/// </summary>
+internal static class ClassMaps
+{
+    private const BindingFlags Declared =
+        BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+
+    private static readonly Type[] MarksOfStoredMembers =
+        [typeof(IdAttribute), typeof(FieldAttribute), typeof(VersionAttribute)];
+
+    /// <summary>A class map that has the settings of the class, but not yet those of its members.</summary>
+    public static BsonClassMap Outline(Type type) => DriverRegistrations.ClassMap(type) ?? CreateOutline(type);
+
+    /// <summary>The class map of a class, and the stored members that the class declares, in their order.</summary>
+    public static (BsonClassMap Map, List<BsonMemberMap> Members) Describe(Type type, SerializerFactory serializers)
+    {
+        var registered = DriverRegistrations.ClassMap(type);
+        var map = CreateOutline(type);
+        foreach (var member in type.GetMembers(Declared).Where(member => member is PropertyInfo or FieldInfo))
+        {
+            // A registered class map decides on its members, but knows nothing of MongoRepo's own rules.
+            var isMapped = map.DeclaredMemberMaps.Any(each => each.MemberInfo == member);
+            var isMarked = MarksOfStoredMembers.Any(member.IsDefined);
+            if (member.IsDefined(typeof(TransientAttribute)) || member.IsDefined(typeof(BsonIgnoreAttribute))
+                || (isMapped && registered is not null && !isMarked))
+            {
+                map.UnmapMember(member);
+            }
+            else if (!isMapped && !IsOverride(member) && (isMarked || IsBoundToConstructor(member) || IsPath(member)))
+            {
+                map.MapMember(member);
+            }
+        }
+
+        ApplyMemberConventions(map, serializers);
+
+        var members = (registered?.DeclaredMemberMaps ?? [])
+            .Where(member => !member.MemberInfo.IsDefined(typeof(TransientAttribute)))
+            .UnionBy(map.DeclaredMemberMaps, member => member.MemberInfo);
+        return (registered ?? map, [.. members.OrderBy(member => member.Order)]);
+    }
+
+    private static BsonClassMap CreateOutline(Type type)
+    {
+        var map = Generic.Create<BsonClassMap>(typeof(BsonClassMap<>), [type]);
+        foreach (var convention in map.ConventionPack.Conventions.OfType<IClassMapConvention>())
+        {
+            convention.Apply(map);
+        }
+
+        return map;
+    }
+
+    // This is BsonClassMap.AutoMap, but for one step: each member has a serializer before a convention can ask for
+    // it. Otherwise the driver would look one up, and register the member's type for the whole process.
+    private static void ApplyMemberConventions(BsonClassMap map, SerializerFactory serializers)
+    {
+        var conventions = map.ConventionPack.Conventions.ToList();
+        foreach (var member in map.DeclaredMemberMaps)
+        {
+            member.SetSerializer(serializers.Draft(member.MemberType));
+            conventions.OfType<IMemberMapConvention>().ToList().ForEach(convention => convention.Apply(member));
+            if (map.ClassType.GetMethod($"ShouldSerialize{member.MemberName}", []) is { } method
+                && method.ReturnType == typeof(bool))
+            {
+                member.SetShouldSerializeMethod(MemberAccess.Getter<object, bool>(method));
+            }
+        }
+
+        foreach (var creator in map.CreatorMaps)
+        {
+            conventions.OfType<ICreatorMapConvention>().ToList().ForEach(convention => convention.Apply(creator));
+        }
+
+        conventions.OfType<IPostProcessingConvention>().ToList().ForEach(convention => convention.PostProcess(map));
+    }
+
+    // The driver stores such a member only where the whole class is immutable.
+    private static bool IsBoundToConstructor(MemberInfo member) =>
+        member is PropertyInfo { GetMethod.IsPublic: true, CanWrite: false } or FieldInfo { IsPublic: true }
+        && member.DeclaringType!.GetConstructor([]) is null
+        && member.DeclaringType.GetConstructors(Declared)
+            .SelectMany(constructor => constructor.GetParameters())
+            .Any(parameter => Creators.Matches(parameter, member));
+
+    // An interface stores nothing itself. Its properties are there for queries, and those need no setter.
+    private static bool IsPath(MemberInfo member) =>
+        member is PropertyInfo { DeclaringType.IsInterface: true, GetMethod.IsAbstract: true } property
+        && property.GetIndexParameters().Length == 0;
+
+    private static bool IsOverride(MemberInfo member) =>
+        member is PropertyInfo { GetMethod: { } getter } && getter.GetBaseDefinition() != getter;
+}

@@ -1,0 +1,103 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Attributes;
+using MongoRepo.Errors;
+
+namespace MongoRepo.Mapping.Discovery;
+
+/// <summary>Chooses how instances of a type are made when documents are read.</summary>
+internal static class Creators
+{
+    private const BindingFlags Instance = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+
+    public static bool Matches(ParameterInfo parameter, MemberInfo member) =>
+        string.Equals(parameter.Name, member.Name.TrimStart('_'), StringComparison.OrdinalIgnoreCase)
+        || parameter.Name == member.Name;
+
+    public static Creator Choose(BsonClassMap map, IReadOnlyList<MemberModel> members)
+    {
+        var type = map.ClassType;
+        if (ChosenByApplication(map, members) is { } chosen)
+        {
+            return chosen;
+        }
+
+        // An empty constructor serves where every member can be set afterwards and no public one takes more.
+        var constructor = type.GetConstructors(Instance)
+            .Select(each => Bind(each, members))
+            .OfType<Creator>()
+            .OrderByDescending(each => each.Constructor!.IsPublic)
+            .ThenByDescending(each => each.Arguments.Count == 0)
+            .ThenByDescending(each => each.Arguments.Count(argument => argument.Member is not null))
+            .FirstOrDefault();
+        if (constructor is not null)
+        {
+            return constructor;
+        }
+
+        RefuseUnstoredState(type, members);
+        Func<object> uninitialized = () => RuntimeHelpers.GetUninitializedObject(type);
+        return new Creator(null, type.IsValueType ? null : uninitialized, []);
+    }
+
+    private static Creator? ChosenByApplication(BsonClassMap map, IReadOnlyList<MemberModel> members)
+    {
+        if (DriverRegistrations.Creator(map) is { } factory)
+        {
+            return new Creator(null, factory, []);
+        }
+
+        var creator = map.CreatorMaps
+            .Where(each => each.Arguments is not null)
+            .OrderByDescending(each => each.MemberInfo?.IsDefined(typeof(BsonConstructorAttribute)) ?? true)
+            .ThenByDescending(each => each.Arguments.Count())
+            .FirstOrDefault();
+        if (creator is null)
+        {
+            return null;
+        }
+
+        var constructor = creator.MemberInfo as ConstructorInfo;
+        var parameters = ((MethodBase?)constructor ?? creator.Delegate.GetType().GetMethod("Invoke")!).GetParameters();
+        var arguments = creator.Arguments.Zip(parameters, (argument, parameter) =>
+            new CreatorArgument(parameter, members.FirstOrDefault(member => member.Name == argument.Name)));
+        return new Creator(constructor, constructor is null ? creator.Delegate : null, [.. arguments]);
+    }
+
+    private static Creator? Bind(ConstructorInfo constructor, IReadOnlyList<MemberModel> members)
+    {
+        var arguments = new List<CreatorArgument>();
+        foreach (var parameter in constructor.GetParameters())
+        {
+            var member = members.FirstOrDefault(
+                each => Matches(parameter, each.Info) && parameter.ParameterType.IsAssignableFrom(each.Type));
+            var isLeftOut = constructor.DeclaringType!.GetMembers(Instance).Any(each => Matches(parameter, each)
+                && (each.IsDefined(typeof(TransientAttribute)) || each.IsDefined(typeof(BsonIgnoreAttribute))));
+            if (member is null && !isLeftOut && !parameter.HasDefaultValue)
+            {
+                return null;
+            }
+
+            arguments.Add(new CreatorArgument(parameter, member));
+        }
+
+        return new Creator(constructor, null, arguments);
+    }
+
+    // With no constructor to call, a get-only property that is not stored would come back empty.
+    private static void RefuseUnstoredState(Type type, IReadOnlyList<MemberModel> members)
+    {
+        var lost = type.GetProperties(BindingFlags.Instance | BindingFlags.Public).FirstOrDefault(property =>
+            MemberAccess.BackingField(property) is not null
+            && !property.IsDefined(typeof(TransientAttribute))
+            && !property.IsDefined(typeof(BsonIgnoreAttribute))
+            && members.All(member => member.Name != property.Name));
+        if (lost is { CanWrite: false })
+        {
+            throw new MappingException(
+                $"{type.Display()} has no constructor whose parameters are all named after stored members, so " +
+                $"'{lost.Name}' would be lost. Name the parameters after the members, or mark it [Field].");
+        }
+    }
+}

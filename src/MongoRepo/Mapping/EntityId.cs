@@ -1,0 +1,145 @@
+using System.ComponentModel;
+using System.Diagnostics.CodeAnalysis;
+using System.Globalization;
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.IdGenerators;
+using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Errors;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Mapping;
+
+/// <summary>The id of an entity type: how it is generated, parsed from text, and matched.</summary>
+internal abstract class EntityId(MemberModel member)
+{
+    public MemberModel Member { get; } = member;
+
+    public abstract bool IsGenerated { get; }
+
+    public static EntityId For(TypeModel type)
+    {
+        var member = type.Id ?? throw new MappingException(
+            $"{type.Type.Display()} has no id. Add a member named Id, or mark one [Id].");
+        if (member.Serializer is ICollectionSerializer)
+        {
+            throw new MappingException($"{member} is a collection, which MongoDB refuses as an id. Use a record.");
+        }
+
+        return Generic.Create<EntityId>(typeof(EntityId<>), [member.Type], member);
+    }
+
+    /// <summary>A stored id, for a message.</summary>
+    public static string Display(BsonValue id) =>
+        id is BsonBinaryData { SubType: BsonBinarySubType.UuidStandard } guid ? $"{guid.ToGuid()}" : $"{id}";
+
+    /// <summary>Whether the id is still null, zero or empty.</summary>
+    public abstract bool IsUnset(object entity);
+
+    public abstract void Generate(object entity);
+
+    /// <summary>
+    /// The stored form of an id or of its text, as it comes from a route; null where it is malformed.
+    /// </summary>
+    public BsonValue? FromCaller(object? id) => id switch
+    {
+        null => null,
+        string text => TryParse(text, out var parsed) ? Store(parsed) : null,
+        _ => Store(id),
+    };
+
+    public BsonValue StoredValueOf(object entity) => Store(Member.GetValue(entity));
+
+    public BsonValue Store(object? id) => BsonValues.FromArgument(Member.Serializer, id);
+
+    /// <summary>Every stored value that this id may have.</summary>
+    public BsonValue[] FormsOf(BsonValue id) =>
+        Member.Serializer is StringIdSerializer ? StringIdSerializer.FormsOf(id) : [id];
+
+    public BsonDocument Match(BsonValue id) =>
+        FormsOf(id) is { Length: > 1 } forms ? Filters.In("_id", forms) : Filters.Equal("_id", id);
+
+    public BsonDocument MatchAny(IEnumerable<BsonValue> ids) => Filters.In("_id", ids.SelectMany(FormsOf));
+
+    protected abstract bool TryParse(string text, [NotNullWhen(true)] out object? id);
+}
+
+internal sealed class EntityId<TId> : EntityId
+{
+    private static readonly Type ValueType = typeof(TId).WithoutNullable();
+
+    private readonly Lazy<Func<object, TId>> _get;
+    private readonly IIdGenerator? _generator;
+    private readonly bool _asksGenerator;
+
+    public EntityId(MemberModel member)
+        : base(member)
+    {
+        _get = new(() => MemberAccess.Getter<object, TId>(member.Info));
+        _generator = member.Map.IdGenerator ?? DefaultGenerator(member);
+
+        // Asking would box these for each document, and their only empty value is their default.
+        _asksGenerator = _generator is not null && typeof(TId) != typeof(ObjectId) && typeof(TId) != typeof(Guid);
+    }
+
+    public override bool IsGenerated =>
+        _generator is not (null or NullIdChecker) && !_generator.GetType().IsMadeFrom(typeof(ZeroIdChecker<>));
+
+    public override bool IsUnset(object entity)
+    {
+        var id = _get.Value(entity);
+        return EqualityComparer<TId>.Default.Equals(id, default) || (_asksGenerator && _generator!.IsEmpty(id));
+    }
+
+    public override void Generate(object entity) => Member.SetValue(entity, _generator!.GenerateId(null, entity));
+
+    protected override bool TryParse(string text, [NotNullWhen(true)] out object? id)
+    {
+        if (ValueType == typeof(string) || ValueType == typeof(ObjectId))
+        {
+            id = ValueType == typeof(string) ? text : ObjectId.TryParse(text, out var parsed) ? parsed : null;
+        }
+        else if (ValueType.ArgumentsOf(typeof(IParsable<>)) is not null)
+        {
+            id = Generic.Call<object?>(typeof(EntityId<TId>), nameof(Parse), [ValueType], text);
+        }
+        else
+        {
+            id = Convert(text);
+        }
+
+        return id is not null;
+    }
+
+    private static IIdGenerator? DefaultGenerator(MemberModel member) => member.Serializer switch
+    {
+        StringIdSerializer or StringSerializer => StringObjectIdGenerator.Instance,
+        _ when ValueType == typeof(ObjectId) => ObjectIdGenerator.Instance,
+        _ when ValueType == typeof(Guid) => GuidGenerator.Instance,
+        _ => null,
+    };
+
+    private static object? Parse<TValue>(string text)
+        where TValue : IParsable<TValue> =>
+        TValue.TryParse(text, CultureInfo.InvariantCulture, out var value) ? value : null;
+
+    private object? Convert(string text)
+    {
+        var converter = TypeDescriptor.GetConverter(ValueType);
+        if (!converter.CanConvertFrom(typeof(string)))
+        {
+            throw new MappingException(
+                $"{Member} is a {ValueType.Display()}, which cannot be read from text. Use IRepository<T, " +
+                $"{ValueType.Display()}>, or implement IParsable<{ValueType.Display()}>.");
+        }
+
+        try
+        {
+            return converter.ConvertFromInvariantString(text);
+        }
+        catch (Exception error) when (error is FormatException or ArgumentException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using System.Reflection;
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Errors;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Mapping;
+
+/// <summary>A type whose instances are whole documents: where they are stored and how they are told apart.</summary>
+internal sealed class EntityModel
+{
+    private readonly TypeHierarchy _hierarchy;
+
+    public EntityModel(MappingModel mapping, Type type)
+    {
+        Mapping = mapping;
+        Type = type;
+        Documents = mapping.GetDocumentSerializer(type, isRoot: true);
+        ModelCheck.Run(Documents);
+        Id = EntityId.For(Documents.Model);
+        Version = EntityVersion.For(Documents.Model);
+
+        var document = DocumentOf(type);
+        Database = document?.Database;
+        Collection = document?.Collection ?? Names.Camel(type.Name.Split('`')[0]);
+        RefuseInvalidCollection();
+
+        // The topmost type that is stored in this collection.
+        RootType = document?.Collection is null ? type : Ancestors(type).Last(each => SharesCollection(each, document));
+        _hierarchy = mapping.GetHierarchy(RootType);
+        HasCustomSerializer = mapping.GetSerializer(type) is not IDocumentSerializer;
+        Serializer = Generic.Create<IBsonSerializer>(typeof(EntitySerializer<>), [type], this);
+        Root = new PropertyPath(this);
+    }
+
+    public MappingModel Mapping { get; }
+
+    public Type Type { get; }
+
+    public Type RootType { get; }
+
+    public string Collection { get; }
+
+    /// <summary>The logical name of the database, or null for the default one.</summary>
+    public string? Database { get; }
+
+    public EntityId Id { get; }
+
+    public EntityVersion? Version { get; }
+
+    /// <summary>The member-by-member view of the type.</summary>
+    public IDocumentSerializer Documents { get; }
+
+    /// <summary>What reads and writes whole documents of the collection.</summary>
+    public IBsonSerializer Serializer { get; }
+
+    /// <summary>Whether the application's own serializer decides on the fields.</summary>
+    public bool HasCustomSerializer { get; }
+
+    /// <summary>Where every path to a property starts.</summary>
+    public PropertyPath Root { get; }
+
+    /// <summary>The field that holds the type's name, where the collection has more than one type.</summary>
+    public string? TypeField => _hierarchy.IsPolymorphic ? _hierarchy.ElementName : null;
+
+    /// <summary>Narrows a filter to this type and its subtypes, where the collection holds others too.</summary>
+    public BsonDocument Restrict(BsonDocument filter)
+    {
+        if (RootType == Type)
+        {
+            return filter;
+        }
+
+        var names = new BsonArray(_hierarchy.GetDiscriminatorsForTypeAndSubTypes(Type));
+        return Filters.And(filter, new BsonDocument(_hierarchy.ElementName, new BsonDocument("$in", names)));
+    }
+
+    /// <summary>The model of an instance, which may be of a subtype.</summary>
+    public EntityModel Of(object entity) => entity.GetType() == Type ? this : Mapping.GetEntity(entity.GetType());
+
+    // A class does not inherit the attributes of its interfaces, but an interface can be the root of a hierarchy.
+    private static IEnumerable<Type> Ancestors(Type type) =>
+        type.Lineage().Concat(type.GetInterfaces().Where(each => each.IsDefined(typeof(DocumentAttribute))));
+
+    private static DocumentAttribute? DocumentOf(Type type) =>
+        Ancestors(type).Select(each => each.GetCustomAttribute<DocumentAttribute>()).FirstOrDefault(it => it != null);
+
+    private static bool SharesCollection(Type type, DocumentAttribute document) =>
+        DocumentOf(type) is { } other && other.Collection == document.Collection && other.Database == document.Database;
+
+    private void RefuseInvalidCollection()
+    {
+        if (Collection.Length == 0 || Collection.AsSpan().ContainsAny('$', '\0')
+            || Collection.StartsWith("system.", StringComparison.Ordinal))
+        {
+            throw new MappingException(
+                $"{Type.Display()} cannot be stored in a collection named '{Collection}'. In [Document], give a " +
+                "name that is not empty, has no '$' and does not start with 'system.'.");
+        }
+    }
+}

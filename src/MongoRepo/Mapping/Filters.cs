@@ -1,0 +1,36 @@
+using MongoDB.Bson;
+
+namespace MongoRepo.Mapping;
+
+/// <summary>Combines filters that are already in their stored form. No operand is changed.</summary>
+internal static class Filters
+{
+    public static BsonDocument And(BsonDocument left, BsonDocument right)
+    {
+        if (left.ElementCount == 0 || right.ElementCount == 0)
+        {
+            return left.ElementCount == 0 ? right : left;
+        }
+
+        return right.Names.Any(left.Contains)
+            ? new BsonDocument("$and", new BsonArray { left, right })
+            : new BsonDocument(left.Elements).AddRange(right);
+    }
+
+    public static BsonDocument Or(IReadOnlyList<BsonDocument> alternatives) => alternatives.Count switch
+    {
+        0 => In("_id", []),
+        1 => alternatives[0],
+        _ => new BsonDocument("$or", new BsonArray(alternatives)),
+    };
+
+    public static BsonDocument Compare(string field, string comparison, BsonValue value) =>
+        new(field, new BsonDocument(comparison, value));
+
+    /// <summary>Equality with a value. Bare, a document would be read as operators and a regex as a pattern.</summary>
+    public static BsonDocument Equal(string field, BsonValue value) =>
+        value.IsBsonDocument || value.IsBsonRegularExpression ? Compare(field, "$eq", value) : new(field, value);
+
+    public static BsonDocument In(string field, IEnumerable<BsonValue> values) =>
+        Compare(field, "$in", new BsonArray(values));
+}

@@ -1,0 +1,45 @@
+using System.Collections.Concurrent;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Mapping;
+
+/// <summary>All that one container knows about its types. Each part is built on first use, with no server.</summary>
+internal sealed class MappingModel : IBsonSerializerRegistry
+{
+    private readonly ConcurrentDictionary<Type, EntityModel> _entities = new();
+    private readonly ConcurrentDictionary<Type, TypeHierarchy> _hierarchies = new();
+    private readonly ConcurrentDictionary<Type, IBsonSerializer> _serializers = new();
+    private readonly ConcurrentDictionary<(Type Type, bool IsRoot), IDocumentSerializer> _documents = new();
+
+    public MappingModel(MappingOptions options)
+    {
+        Options = options;
+        Serializers = new SerializerFactory(this);
+    }
+
+    public MappingOptions Options { get; }
+
+    public SerializerFactory Serializers { get; }
+
+    public EntityStates States { get; } = new();
+
+    public EntityModel GetEntity(Type type) =>
+        _entities.GetOrAdd(type, static (type, model) => new EntityModel(model, type), this);
+
+    public TypeHierarchy GetHierarchy(Type type) =>
+        _hierarchies.GetOrAdd(type, static type => new TypeHierarchy(type));
+
+    /// <summary>The member-by-member serializer of a type, as a whole document or as an embedded one.</summary>
+    public IDocumentSerializer GetDocumentSerializer(Type type, bool isRoot) =>
+        _documents.GetOrAdd(
+            (type, isRoot),
+            static (key, model) =>
+                Generic.Create<IDocumentSerializer>(typeof(DocumentSerializer<>), [key.Type], model, key.IsRoot),
+            this);
+
+    public IBsonSerializer GetSerializer(Type type) =>
+        _serializers.GetOrAdd(type, static (type, from) => SerializerFactory.Finish(from.Draft(type)), Serializers);
+
+    public IBsonSerializer<T> GetSerializer<T>() => (IBsonSerializer<T>)GetSerializer(typeof(T));
+}

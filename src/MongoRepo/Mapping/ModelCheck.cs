@@ -1,0 +1,40 @@
+using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Mapping;
+
+/// <summary>Builds the model of every type that an entity embeds, so that a fault shows at start-up.</summary>
+internal static class ModelCheck
+{
+    // A generic type can embed an endless series of other types.
+    private const int DeepestTypeChecked = 32;
+
+    public static void Run(IDocumentSerializer entity) => Visit(entity, [], 0);
+
+    private static void Visit(IBsonSerializer serializer, HashSet<IDocumentSerializer> seen, int depth)
+    {
+        if (serializer.Innermost() is not IDocumentSerializer document || depth > DeepestTypeChecked
+            || !seen.Add(document))
+        {
+            return;
+        }
+
+        foreach (var member in document.Model.Members)
+        {
+            if (depth > 0 && member.Mark<VersionAttribute>() is not null && document.Model.Id is null)
+            {
+                throw new MappingException(
+                    $"{member} has [Version], but is part of an embedded object. Move it to the entity.");
+            }
+
+            try
+            {
+                Visit(member.Serializer, seen, depth + 1);
+            }
+            catch (MappingException error) when (error.PassesThrough(member.FieldName))
+            {
+                throw;
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Errors;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Mapping;
+
+/// <summary>A property of an entity, or of something that it embeds, and the stored path to it.</summary>
+internal sealed class PropertyPath
+{
+    private IReadOnlyList<PropertyPath>? _children;
+
+    public PropertyPath(EntityModel entity)
+    {
+        Name = entity.Type.Display();
+        Field = "";
+        Serializer = entity.Documents;
+    }
+
+    private PropertyPath(PropertyPath parent, MemberModel member)
+    {
+        Parent = parent;
+        Member = member;
+        Name = member.Name;
+        Field = parent.Parent is null ? member.FieldName : $"{parent.Field}.{member.FieldName}";
+        Serializer = member.Serializer;
+    }
+
+    public PropertyPath? Parent { get; }
+
+    /// <summary>The last member of the path. The entity itself has none.</summary>
+    public MemberModel? Member { get; }
+
+    public string Name { get; }
+
+    /// <summary>The stored path, such as <c>address.city</c>.</summary>
+    public string Field { get; }
+
+    public IBsonSerializer Serializer { get; }
+
+    /// <summary>The serializer of one value: of an item where the property is a collection.</summary>
+    public IBsonSerializer ValueSerializer => (Serializer.Items() ?? Serializer).WithoutNullable();
+
+    /// <summary>Whether one document can hold many values here.</summary>
+    public bool IsInArray => Serializer.Items() is not null || Parent is { IsInArray: true };
+
+    /// <summary>The stored path to order by. A <see cref="DateTimeOffset"/> is ordered by its instant.</summary>
+    public string OrderField => ValueSerializer is DateTimeOffsetSerializer { Representation: BsonType.Document }
+        ? $"{Field}.{EquivalentValues.InstantField}"
+        : Field;
+
+    public IReadOnlyList<PropertyPath> Children => _children ??= ValueSerializer is IDocumentSerializer document
+        ? [.. document.Model.Fields.Select(member => new PropertyPath(this, member))]
+        : [];
+
+    /// <summary>Follows a dotted path of property names, in any letter case. Nothing is cached for a miss.</summary>
+    /// <exception cref="ArgumentException">The path names no stored property.</exception>
+    public PropertyPath Resolve(string path, string parameter)
+    {
+        const int deepestPath = 100;
+        var current = this;
+        foreach (var step in path.Split('.', deepestPath))
+        {
+            current = current.Child(step) ?? throw new ArgumentException(
+                $"{current.ValueSerializer.ValueType.Display()} has no property '{step}'. " +
+                Spelling.Suggest(step, [.. current.Children.Select(child => child.Name)]),
+                parameter);
+        }
+
+        return current;
+    }
+
+    public PropertyPath? Child(string name) =>
+        Children.LastOrDefault(child => child.Name == name)
+        ?? Children.FirstOrDefault(child => child.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    public override string ToString() => Parent?.Parent is null ? Name : $"{Parent}.{Name}";
+}

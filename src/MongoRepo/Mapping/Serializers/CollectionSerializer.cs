@@ -1,0 +1,89 @@
+using System.Collections.Immutable;
+using System.Runtime.InteropServices;
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
+
+namespace MongoRepo.Mapping.Serializers;
+
+internal interface ICollectionSerializer : IBsonArraySerializer, IChildSerializerConfigurable;
+
+/// <summary>Stores any collection as an array, whatever its class at run time.</summary>
+internal sealed class CollectionSerializer<TCollection, TItem>(IBsonSerializer<TItem> itemSerializer)
+    : SerializerBase<TCollection?>, ICollectionSerializer
+    where TCollection : IEnumerable<TItem>
+{
+    private static readonly bool IsStack = CollectionFactory.IsStack(typeof(TCollection));
+    private static Func<List<TItem>, TCollection>? s_make;
+
+    private readonly Func<List<TItem>, TCollection> _make = s_make ??= CollectionFactory.ForItems<TCollection, TItem>();
+    private readonly ValueCodec<TItem> _items = new(itemSerializer);
+
+    public IBsonSerializer ChildSerializer => _items.Serializer;
+
+    public override TCollection? Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
+    {
+        var reader = context.Reader;
+        var stored = reader.GetCurrentBsonType();
+        if (stored == BsonType.Null)
+        {
+            reader.ReadNull();
+            return default;
+        }
+
+        if (stored != BsonType.Array)
+        {
+            throw Mismatch.Reading(stored, typeof(TCollection));
+        }
+
+        var items = new List<TItem>();
+        reader.ReadStartArray();
+        for (var index = 0; reader.ReadBsonType() != BsonType.EndOfDocument; index++)
+        {
+            items.Add(_items.Read(context, index));
+        }
+
+        reader.ReadEndArray();
+        return _make(items);
+    }
+
+    public override void Serialize(BsonSerializationContext context, BsonSerializationArgs args, TCollection? value)
+    {
+        var writer = context.Writer;
+        if (value is null or ImmutableArray<TItem> { IsDefault: true })
+        {
+            writer.WriteNull();
+            return;
+        }
+
+        ReadOnlySpan<TItem> items = value switch
+        {
+            List<TItem> list => CollectionsMarshal.AsSpan(list),
+            TItem[] array => array,
+            _ => IsStack ? [.. value.Reverse()] : value.ToArray(),
+        };
+
+        Nesting.Enter(writer, typeof(TCollection));
+        writer.WriteStartArray();
+        for (var index = 0; index < items.Length; index++)
+        {
+            _items.Write(context, items[index], index);
+        }
+
+        writer.WriteEndArray();
+    }
+
+    public bool TryGetItemSerializationInfo(out BsonSerializationInfo serializationInfo)
+    {
+        serializationInfo = new BsonSerializationInfo(null, ChildSerializer, typeof(TItem));
+        return true;
+    }
+
+    public IBsonSerializer WithChildSerializer(IBsonSerializer childSerializer) =>
+        new CollectionSerializer<TCollection, TItem>((IBsonSerializer<TItem>)childSerializer);
+
+    public override bool Equals(object? obj) =>
+        obj is CollectionSerializer<TCollection, TItem> other && other.ChildSerializer.Equals(ChildSerializer);
+
+    public override int GetHashCode() => ChildSerializer.GetHashCode();
+}

@@ -1,0 +1,49 @@
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Errors;
+
+namespace MongoRepo.Mapping.Serializers;
+
+/// <summary>
+/// Lets the application's own serializer store a whole entity. The id and the version stay MongoRepo's business, in
+/// both directions: were they lost on the way, a second save would insert a duplicate.
+/// </summary>
+internal sealed class CustomEntitySerializer<T>(EntityModel entity) : SerializerBase<T>, IBsonDocumentSerializer
+    where T : class
+{
+    private readonly IBsonSerializer<T> _custom = entity.Mapping.GetSerializer<T>();
+    private readonly MemberModel[] _managed =
+        entity.Version is { } version ? [entity.Id.Member, version.Member] : [entity.Id.Member];
+
+    public override T Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
+    {
+        var stored = BsonValues.Read(context.Reader).AsBsonDocument;
+        var value = BsonValues.To(_custom, stored);
+        foreach (var member in _managed.Where(member => member.CanBeSet && stored.Contains(member.FieldName)))
+        {
+            var info = new BsonSerializationInfo(member.FieldName, member.Serializer, member.Type);
+            member.SetValue(value, info.DeserializeValue(stored[member.FieldName]));
+        }
+
+        // Only the serializer knows which fields it maps. Those that it later leaves out are to be unset.
+        entity.Of(value).Documents.Remainders.Keep(value, new Remainder { Caught = Convert(value) });
+        return value;
+    }
+
+    public override void Serialize(BsonSerializationContext context, BsonSerializationArgs args, T value) =>
+        BsonValues.Write(context, Convert(value));
+
+    public bool TryGetMemberSerializationInfo(string memberName, out BsonSerializationInfo serializationInfo) =>
+        (_custom as IBsonDocumentSerializer ?? entity.Documents)
+            .TryGetMemberSerializationInfo(memberName, out serializationInfo);
+
+    private BsonDocument Convert(T value)
+    {
+        var converted = BsonValues.From(_custom, value) as BsonDocument ?? throw new MappingException(
+            $"The serializer of {typeof(T).Display()} must write a document, since the type is an entity.");
+        var managed = _managed.Select(member =>
+            new BsonElement(member.FieldName, BsonValues.From(member.Serializer, member.GetValue(value))));
+        return new BsonDocument(managed).Merge(converted, overwriteExistingElements: false);
+    }
+}

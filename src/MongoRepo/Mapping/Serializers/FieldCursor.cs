@@ -1,0 +1,103 @@
+using MongoDB.Bson;
+using MongoDB.Bson.IO;
+using MongoDB.Bson.Serialization;
+
+namespace MongoRepo.Mapping.Serializers;
+
+/// <summary>Walks the fields of one document for a compiled reader, and sets the unknown ones aside.</summary>
+internal struct FieldCursor
+{
+    [ThreadStatic]
+    private static int t_structsWithUnknownFields;
+
+    private readonly BsonDeserializationContext _context;
+    private readonly FieldTable _table;
+    private readonly string? _typeField;
+    private readonly TrieNameDecoder<int> _names;
+    private Remainder? _remainder;
+    private string _field = "";
+    private int _position = -1;
+
+    public FieldCursor(BsonDeserializationContext context, FieldTable table, string? typeField)
+    {
+        _context = context;
+        _table = table;
+        _typeField = typeField;
+        _names = new TrieNameDecoder<int>(table.Indexes);
+        context.Reader.ReadStartDocument();
+    }
+
+    public readonly bool HasUnknownFields => _remainder is { Fields.Count: > 0 };
+
+    /// <summary>Moves to the next mapped field and gives its index, or -1 at the end.</summary>
+    public int Next()
+    {
+        var reader = _context.Reader;
+        while (reader.ReadBsonType() != BsonType.EndOfDocument)
+        {
+            _field = reader.ReadName(_names);
+            _position++;
+            if (_names.Found)
+            {
+                return _names.Value;
+            }
+
+            if (_table.KeepsUnknownFields && _field != _typeField)
+            {
+                (_remainder ??= new()).Fields.Add((_position, new BsonElement(_field, BsonValues.Read(reader))));
+            }
+            else
+            {
+                reader.SkipValue();
+            }
+        }
+
+        reader.ReadEndDocument();
+        return -1;
+    }
+
+    public readonly TValue Read<TValue>(ValueCodec<TValue> codec) => codec.Read(_context, _field);
+
+    /// <summary>Reads a member that holds structs. Where they have unknown fields, its stored form is kept.</summary>
+    public TValue ReadStructs<TValue>(ValueCodec<TValue> codec)
+    {
+        var before = t_structsWithUnknownFields;
+        var start = _context.Reader.GetBookmark();
+        var value = Read(codec);
+        if (t_structsWithUnknownFields != before)
+        {
+            _context.Reader.ReturnToBookmark(start);
+            var stored = BsonValues.Read(_context.Reader);
+            (_remainder ??= new()).KeepStructs(_field, stored, BsonValues.From(codec.Serializer, value));
+        }
+
+        return value;
+    }
+
+    /// <summary>Gives the unknown fields as a value for the catch-all member.</summary>
+    public readonly object Catch()
+    {
+        var fields = new BsonDocument(_remainder!.Fields.Select(each => each.Element));
+        _remainder.Fields.Clear();
+        _remainder.Caught = (BsonDocument)fields.DeepClone();
+        return CatchAll.From(fields, _table.Model.CatchAll!.Type);
+    }
+
+    /// <summary>Ties what was set aside to the instance, which is null for a struct.</summary>
+    public readonly void Finish(object? instance)
+    {
+        if (_remainder is null)
+        {
+            return;
+        }
+
+        if (instance is null)
+        {
+            t_structsWithUnknownFields++;
+        }
+        else
+        {
+            _table.Remainders.Keep(instance, _remainder);
+        }
+    }
+}

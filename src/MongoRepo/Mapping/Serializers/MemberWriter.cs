@@ -1,0 +1,50 @@
+using MongoDB.Bson.Serialization;
+
+namespace MongoRepo.Mapping.Serializers;
+
+/// <summary>Writes one member of <typeparamref name="TOwner"/>, without boxing its value.</summary>
+internal abstract class MemberWriter<TOwner>(MemberModel model)
+{
+    public MemberModel Model { get; } = model;
+
+    public static MemberWriter<TOwner> For(MemberModel member) =>
+        Generic.Create<MemberWriter<TOwner>>(typeof(MemberWriter<,>), [typeof(TOwner), member.Type], member);
+
+    /// <summary>Writes the field, and says whether it did: a member can ask to be left out.</summary>
+    public abstract bool Write(BsonSerializationContext context, TOwner owner, Remainder? remainder);
+}
+
+internal sealed class MemberWriter<TOwner, TValue>(MemberModel model) : MemberWriter<TOwner>(model)
+{
+    private readonly Func<TOwner, TValue> _get = MemberAccess.Getter<TOwner, TValue>(model.Info);
+    private readonly ValueCodec<TValue> _codec = new((IBsonSerializer<TValue>)model.Serializer);
+    private readonly bool _asksDriver = model.Map.IgnoreIfDefault || model.Map.ShouldSerializeMethod is not null;
+
+    public override bool Write(BsonSerializationContext context, TOwner owner, Remainder? remainder)
+    {
+        var value = _get(owner);
+        if ((Model.OmitsNull && value is null) || (_asksDriver && !Model.Map.ShouldSerialize(owner, value)))
+        {
+            return false;
+        }
+
+        context.Writer.WriteName(Model.FieldName);
+        if (remainder?.HasStructs(Model.FieldName) == true)
+        {
+            WriteWithUnknownFields(context, value, remainder);
+        }
+        else
+        {
+            _codec.Write(context, value, Model.FieldName);
+        }
+
+        return true;
+    }
+
+    private void WriteWithUnknownFields(BsonSerializationContext context, TValue value, Remainder remainder)
+    {
+        var depthLeft = Nesting.Left(context.Writer) + 1;
+        var present = BsonValues.Written(inner => _codec.Write(inner, value, Model.FieldName), depthLeft);
+        BsonValues.Write(context, remainder.RestoreStructs(Model.FieldName, present));
+    }
+}

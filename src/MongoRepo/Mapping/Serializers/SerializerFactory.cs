@@ -1,0 +1,153 @@
+using System.Collections;
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Conventions;
+using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Errors;
+using MongoRepo.Mapping.Discovery;
+
+namespace MongoRepo.Mapping.Serializers;
+
+/// <summary>
+/// Chooses serializers in two steps. A draft has the driver's own leaf serializers, because the driver's attributes
+/// and conventions can configure no others. Finishing it puts in the leaves where MongoRepo differs.
+/// </summary>
+internal sealed class SerializerFactory(MappingModel model)
+{
+    private static readonly AttributedSerializationProvider Attributed = new();
+    private static readonly BsonObjectModelSerializationProvider ObjectModel = new();
+    private static readonly PrimitiveSerializationProvider Primitives = new();
+    private static readonly CollectionsSerializationProvider OtherCollections = new();
+
+    public IBsonSerializer Draft(Type type)
+    {
+        if (type.IsPointer || type.IsByRefLike || type.IsAssignableTo(typeof(Delegate)))
+        {
+            throw new MappingException($"{type.Display()} has no stored form. Mark the member [Transient].");
+        }
+
+        if (type.IsAssignableTo(typeof(BsonValue)))
+        {
+            return ForBsonValue(type);
+        }
+
+        var registered = DriverRegistrations.Serializer(type, model);
+        if (registered is not null && IsChoiceOfApplication(registered))
+        {
+            return registered;
+        }
+
+        var own = Attributed.GetSerializer(type, model) ?? Leaf(type) ?? Container(type);
+        if (own is IDictionaryRepresentationConfigurable dictionary && registered is IBsonDictionarySerializer chosen)
+        {
+            return dictionary.WithDictionaryRepresentation(chosen.DictionaryRepresentation);
+        }
+
+        return own ?? model.GetDocumentSerializer(type, isRoot: false);
+    }
+
+    /// <summary>The draft for a member: what its class map or attributes chose, or else that of its type.</summary>
+    public IBsonSerializer Adopt(BsonMemberMap member) =>
+        DriverRegistrations.Serializer(member) is { } chosen ? Adopt(chosen) : Draft(member.MemberType);
+
+    public static IBsonSerializer Finish(IBsonSerializer draft) => draft switch
+    {
+        DateTimeSerializer { DateOnly: false, Kind: DateTimeKind.Utc } dates => new UtcDateTimeSerializer(dates),
+        ObjectSerializer untyped => new UntypedSerializer(untyped),
+        IChildSerializerConfigurable parent and (ICollectionSerializer or INullableSerializer or IKeyedSerializer) =>
+            parent.WithChildSerializer(Finish(parent.ChildSerializer)),
+        _ => draft,
+    };
+
+    // A registered class map that the driver has used holds the driver's defaults too. Those give way to ours.
+    private IBsonSerializer Adopt(IBsonSerializer chosen)
+    {
+        if (!DriverRegistrations.IsBuiltIn(chosen) || IsChoiceOfApplication(chosen))
+        {
+            return chosen;
+        }
+
+        var own = Draft(chosen.ValueType);
+        var theirs = (chosen as IImpliedImplementationInterfaceSerializer)?.ImplementationSerializer ?? chosen;
+        if (own is IKeyedSerializer ours && theirs is IBsonDictionarySerializer dictionary)
+        {
+            var configured = (IKeyedSerializer)ours.WithDictionaryRepresentation(dictionary.DictionaryRepresentation);
+            return configured.WithChildSerializers(
+                [Adopt(dictionary.KeySerializer), Adopt(dictionary.ValueSerializer)]);
+        }
+
+        return own switch
+        {
+            ICollectionSerializer items when theirs is IBsonArraySerializer array
+                && array.TryGetItemSerializationInfo(out var item) => items.WithChildSerializer(Adopt(item.Serializer)),
+            INullableSerializer when theirs is INullableSerializer nullable =>
+                NullableSerializer.Create(Adopt(nullable.ValueSerializer)),
+            _ => own,
+        };
+    }
+
+    // The driver's registry also holds whatever the driver made for itself. Only a leaf can hold a real choice.
+    private static bool IsChoiceOfApplication(IBsonSerializer serializer) => serializer switch
+    {
+        _ when !DriverRegistrations.IsBuiltIn(serializer) => true,
+        GuidSerializer guid =>
+            guid.Representation != BsonType.Binary || guid.GuidRepresentation != GuidRepresentation.Unspecified,
+        ObjectSerializer untyped => !untyped.Equals(new ObjectSerializer(ObjectDiscriminatorConvention.Instance)),
+        IRepresentationConfigurable => !serializer.ValueType.IsMadeFrom(typeof(KeyValuePair<,>)),
+        IImpliedImplementationInterfaceSerializer => !serializer.ValueType.IsAssignableTo(typeof(IEnumerable)),
+        _ => serializer.GetType().Name.StartsWith("BinaryVector", StringComparison.Ordinal),
+    };
+
+    // The driver's class maps tell a C# null from a BsonNull in this way.
+    private IBsonSerializer ForBsonValue(Type type)
+    {
+        var plain = ObjectModel.GetSerializer(type, model) ?? Attributed.GetSerializer(type, model);
+        var nullAware = plain switch
+        {
+            IBsonArraySerializer and IBsonDocumentSerializer => typeof(BsonValueCSharpNullArrayAndDocumentSerializer<>),
+            IBsonArraySerializer => typeof(BsonValueCSharpNullArraySerializer<>),
+            IBsonDocumentSerializer => typeof(BsonValueCSharpNullDocumentSerializer<>),
+            _ => typeof(BsonValueCSharpNullSerializer<>),
+        };
+        return Generic.Create<IBsonSerializer>(nullAware, [type], plain);
+    }
+
+    private IBsonSerializer? Leaf(Type type)
+    {
+        if (Nullable.GetUnderlyingType(type) is { } value)
+        {
+            return NullableSerializer.Create(Draft(value));
+        }
+
+        if (type == typeof(object))
+        {
+            return new ObjectSerializer(ObjectDiscriminatorConvention.Instance, GuidRepresentation.Standard);
+        }
+
+        return type == typeof(Guid)
+            ? GuidSerializer.StandardInstance
+            : ObjectModel.GetSerializer(type, model) ?? Primitives.GetSerializer(type, model);
+    }
+
+    private IBsonSerializer? Container(Type type)
+    {
+        if (CollectionFactory.ItemTypeOf(type) is not { } item || type == typeof(System.Dynamic.ExpandoObject))
+        {
+            return OtherCollections.GetSerializer(type, model);
+        }
+
+        if (CollectionFactory.IsDictionary(type))
+        {
+            var pair = item.GenericTypeArguments;
+            return Generic.Create<IBsonSerializer>(
+                typeof(DictionarySerializer<,,>), [type, .. pair], Draft(pair[0]), DraftItem(type, pair[1]), null);
+        }
+
+        return Generic.Create<IBsonSerializer>(typeof(CollectionSerializer<,>), [type, item], DraftItem(type, item));
+    }
+
+    private IBsonSerializer DraftItem(Type container, Type item) => item != container
+        ? Draft(item)
+        : throw new MappingException(
+            $"{container.Display()} is a collection of itself. Give the class a member that holds the collection.");
+}

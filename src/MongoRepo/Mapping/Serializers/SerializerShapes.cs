@@ -1,0 +1,26 @@
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
+
+namespace MongoRepo.Mapping.Serializers;
+
+/// <summary>Asks a serializer what its values look like.</summary>
+internal static class SerializerShapes
+{
+    public static IBsonSerializer WithoutNullable(this IBsonSerializer serializer) =>
+        (serializer as INullableSerializer)?.ValueSerializer ?? serializer;
+
+    /// <summary>The serializer of a collection's items, or null where this is no collection.</summary>
+    public static IBsonSerializer? Items(this IBsonSerializer serializer) =>
+        (serializer.WithoutNullable() as ICollectionSerializer)?.ChildSerializer;
+
+    /// <summary>What is left inside every collection, dictionary and nullable.</summary>
+    public static IBsonSerializer Innermost(this IBsonSerializer serializer) =>
+        serializer is IChildSerializerConfigurable parent
+            and (ICollectionSerializer or IKeyedSerializer or INullableSerializer)
+            ? parent.ChildSerializer.Innermost()
+            : serializer;
+
+    public static BsonType? Representation(this IBsonSerializer serializer) =>
+        (serializer as IHasRepresentationSerializer)?.Representation;
+}

@@ -1,0 +1,104 @@
+using System.Globalization;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Errors;
+using MongoRepo.Mapping.Discovery;
+
+namespace MongoRepo.Mapping.Serializers;
+
+/// <summary>Reads and writes the values of a member or a collection, and says where one does not fit.</summary>
+internal sealed class ValueCodec<T>(IBsonSerializer<T> serializer)
+{
+    private readonly IBsonSerializer<T> _reader = (IBsonSerializer<T>)ExactNumbers.ForReading(serializer);
+    private readonly BsonDeserializationArgs _readArgs = new() { NominalType = typeof(T) };
+    private readonly BsonSerializationArgs _writeArgs = new() { NominalType = typeof(T) };
+
+    public IBsonSerializer<T> Serializer { get; } = serializer;
+
+    public T Read(BsonDeserializationContext context, string field)
+    {
+        try
+        {
+            return Read(context);
+        }
+        catch (MappingException error) when (error.PassesThrough(field))
+        {
+            throw;
+        }
+    }
+
+    public T Read(BsonDeserializationContext context, int index)
+    {
+        try
+        {
+            return Read(context);
+        }
+        catch (MappingException error) when (error.PassesThrough(index.ToString(CultureInfo.InvariantCulture)))
+        {
+            throw;
+        }
+    }
+
+    public T Read(BsonDeserializationContext context)
+    {
+        var stored = context.Reader.GetCurrentBsonType();
+        try
+        {
+            return _reader.Deserialize(context, _readArgs);
+        }
+        catch (Exception error) when (error is not (MongoRepoException or OutOfMemoryException))
+        {
+            // The driver's own LINQ projections wrap what our serializers throw.
+            throw error.InnerException as MappingException ?? Mismatch.Reading(stored, typeof(T), Cause(error));
+        }
+    }
+
+    public void Write(BsonSerializationContext context, T value, string field)
+    {
+        try
+        {
+            Write(context, value);
+        }
+        catch (MappingException error) when (error.PassesThrough(field))
+        {
+            throw;
+        }
+    }
+
+    public void Write(BsonSerializationContext context, T value, int index)
+    {
+        try
+        {
+            Write(context, value);
+        }
+        catch (MappingException error) when (error.PassesThrough(index.ToString(CultureInfo.InvariantCulture)))
+        {
+            throw;
+        }
+    }
+
+    public void Write(BsonSerializationContext context, T value)
+    {
+        try
+        {
+            Serializer.Serialize(context, _writeArgs, value);
+        }
+        catch (Exception error) when (error is not (MongoRepoException or OutOfMemoryException))
+        {
+            var form = Serializer.WithoutNullable().Representation() is { } type ? $" as a BSON {type}" : "";
+            throw new MappingException(
+                $"The {(value?.GetType() ?? typeof(T)).Display()} cannot be stored{form} ({error.GetType().Name}). " +
+                "Correct the value, or change how the member is stored.",
+                Cause(error));
+        }
+    }
+
+    // The messages of the driver's leaf serializers quote the value, and our exceptions hold no stored values.
+    private Exception? Cause(Exception error)
+    {
+        var leaf = Serializer.WithoutNullable();
+        var quotesValues = leaf is UtcDateTimeSerializer or StringIdSerializer
+            || (leaf is not ObjectSerializer && DriverRegistrations.IsBuiltIn(leaf));
+        return quotesValues ? null : error;
+    }
+}

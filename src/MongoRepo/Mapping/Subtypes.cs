@@ -1,0 +1,91 @@
+using System.Reflection;
+using MongoDB.Bson;
+using MongoRepo.Errors;
+using MongoRepo.Mapping.Discovery;
+
+namespace MongoRepo.Mapping;
+
+/// <summary>A type and the subtypes of it that are loaded now, by their stored names.</summary>
+internal sealed class Subtypes
+{
+    private readonly int _generation = TypeCatalog.Generation;
+    private readonly Type _declared;
+    private readonly Dictionary<Type, string> _names;
+    private readonly Dictionary<Type, BsonValue> _storedNames;
+    private readonly ILookup<string, Type> _byName;
+
+    public Subtypes(Type declared, bool storesLineage)
+    {
+        _declared = declared;
+        var loaded = declared.IsSealed ? [] : TypeCatalog.TypesThatSee(declared);
+        var found = loaded.Where(declared.IsAssignableFrom)
+            .Where(type => !type.IsInterface && !type.ContainsGenericParameters)
+            .Prepend(declared)
+            .ToList();
+        var listed = found.SelectMany(type => ClassMaps.Outline(type).KnownTypes).Where(declared.IsAssignableFrom);
+
+        _names = found.Union(listed).ToDictionary(type => type, NameOf);
+        _byName = _names.ToLookup(each => each.Value, each => each.Key);
+        _storedNames = _names.ToDictionary(
+            each => each.Key,
+            each => storesLineage ? LineageOf(each.Key) : each.Value);
+    }
+
+    public bool IsCurrent => _declared.IsSealed || _generation == TypeCatalog.Generation;
+
+    public bool Any => _names.Count > 1;
+
+    public IEnumerable<Type> Types => _names.Keys;
+
+    public BsonValue OwnName(Type type) => _names[type];
+
+    public BsonValue StoredName(Type type)
+    {
+        if (!_names.TryGetValue(type, out var name))
+        {
+            throw new MappingException(
+                $"{type.Display()} is generic or was made at run time, so it could not be found again by its " +
+                $"name. List it in [BsonKnownTypes] on {_declared.Display()}.");
+        }
+
+        RefuseNamesakes(name);
+        return _storedNames[type];
+    }
+
+    public Type Named(BsonValue stored, string field)
+    {
+        var name = stored.IsString ? stored.AsString : "";
+        if (_byName.Contains(name))
+        {
+            RefuseNamesakes(name);
+            return _byName[name].First();
+        }
+
+        // In some places the driver writes "Namespace.Type, Assembly".
+        var fullName = name.Split(',')[0];
+        return Types.FirstOrDefault(type => type.FullName == fullName) ?? throw new MappingException(
+            $"The type name in '{field}' is not that of {_declared.Display()} or of a subtype " +
+            $"({string.Join(", ", _names.Values.Take(20))}). If the class was renamed, give it its old name with " +
+            "[TypeAlias]; if it is in an assembly that is not loaded yet, load that first.");
+    }
+
+    private static string NameOf(Type type) =>
+        type.GetCustomAttribute<TypeAliasAttribute>()?.Alias ?? ClassMaps.Outline(type).Discriminator;
+
+    private static BsonValue LineageOf(Type type)
+    {
+        var below = type.Lineage().TakeWhile(each => !ClassMaps.Outline(each).IsRootClass).Count();
+        var names = type.Lineage().Take(below + 1).Reverse().Select(NameOf).ToList();
+        return names.Count == 1 ? names[0] : new BsonArray(names);
+    }
+
+    private void RefuseNamesakes(string name)
+    {
+        if (_byName[name].Count() > 1)
+        {
+            throw new MappingException(
+                $"{string.Join(" and ", _byName[name].Select(type => type.FullName))} would both be stored as " +
+                $"'{name}'. Give one a [TypeAlias].");
+        }
+    }
+}

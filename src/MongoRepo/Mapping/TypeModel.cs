@@ -1,0 +1,22 @@
+namespace MongoRepo.Mapping;
+
+/// <summary>The stored members of a class or struct, in the order of their fields.</summary>
+internal sealed class TypeModel(Type type, IReadOnlyList<MemberModel> members, Creator? creator)
+{
+    public Type Type { get; } = type;
+
+    public IReadOnlyList<MemberModel> Members { get; } = members;
+
+    /// <summary>Null for an interface or an abstract class.</summary>
+    public Creator? Creator { get; } = creator;
+
+    public MemberModel? Id { get; } = members.FirstOrDefault(member => member.IsId);
+
+    /// <summary>The member that takes every field that no other member maps.</summary>
+    public MemberModel? CatchAll { get; } = members.FirstOrDefault(member => member.IsCatchAll);
+
+    /// <summary>The members that have a field of their own.</summary>
+    public IReadOnlyList<MemberModel> Fields { get; } = [.. members.Where(member => !member.IsCatchAll)];
+
+    public MemberModel? Find(string name) => Members.LastOrDefault(member => member.Name == name);
+}

@@ -1,0 +1,26 @@
+using System.Buffers;
+using System.Text;
+using MongoRepo.Errors;
+using MongoRepo.Mapping;
+
+namespace MongoRepo.Operations;
+
+/// <summary>The real names of a container's databases.</summary>
+internal sealed record DatabaseNames(string Default, IReadOnlyDictionary<string, string> Logical)
+{
+    private const int LongestName = 63;
+
+    private static readonly SearchValues<char> Forbidden = SearchValues.Create("/\\. \"$\0");
+
+    /// <summary>Why MongoDB would refuse a name, as the end of a sentence; or null.</summary>
+    public static string? Fault(string? name) =>
+        string.IsNullOrEmpty(name) || name.AsSpan().ContainsAny(Forbidden)
+            || Encoding.UTF8.GetByteCount(name) > LongestName
+            ? $"is no valid name of a database. Use 1 to {LongestName} bytes, with no space and none of / \\ . \" $."
+            : null;
+
+    public string Of(EntityModel entity) => entity.Database is null ? Default
+        : Logical.GetValueOrDefault(entity.Database) ?? throw new MappingException(
+            $"{entity.Type.Display()} is in the database '{entity.Database}', which has no real name. " +
+            $"Set MongoRepoOptions.Databases[\"{entity.Database}\"].");
+}

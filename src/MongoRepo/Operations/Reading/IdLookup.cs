@@ -1,0 +1,58 @@
+using MongoDB.Bson;
+
+namespace MongoRepo.Operations.Reading;
+
+/// <summary>Finds entities by their stored ids.</summary>
+internal static class IdLookup
+{
+    private const int MostIds = 50_000;
+    private const int MostBytes = 4 * 1024 * 1024;
+
+    /// <summary>Cuts a list of values into parts that each fit in a command.</summary>
+    public static IEnumerable<List<BsonValue>> Chunks(IEnumerable<BsonValue> values)
+    {
+        var chunk = new List<BsonValue>();
+        var bytes = 0;
+        foreach (var value in values)
+        {
+            chunk.Add(value);
+            bytes += SizeOf(value);
+            if (chunk.Count == MostIds || bytes >= MostBytes)
+            {
+                yield return chunk;
+                (chunk, bytes) = ([], 0);
+            }
+        }
+
+        if (chunk.Count > 0)
+        {
+            yield return chunk;
+        }
+    }
+
+    /// <summary>The entities that exist, once each, in the order of their ids.</summary>
+    public static async ValueTask<List<T>> ReadByIds<T>(
+        this ResultReader<T> reader,
+        IEnumerable<BsonValue> ids,
+        Call call)
+        where T : class
+    {
+        var id = reader.Collection.Entity.Id;
+        var places = ids.Distinct().Index().ToDictionary(each => each.Item, each => each.Index);
+        var found = new List<T>();
+        foreach (var chunk in Chunks(places.Keys))
+        {
+            found.AddRange(await reader.ReadAll(new FindCommand(id.MatchAny(chunk)), call).ConfigureAwait(false));
+        }
+
+        return [.. found.OrderBy(entity => places.GetValueOrDefault(id.StoredValueOf(entity), int.MaxValue))];
+    }
+
+    private static int SizeOf(BsonValue value) => value switch
+    {
+        BsonString text => text.Value.Length * 3,
+        BsonBinaryData binary => binary.Bytes.Length,
+        BsonDocument document => document.ToBson().Length,
+        _ => 16,
+    };
+}

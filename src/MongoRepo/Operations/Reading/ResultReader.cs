@@ -1,0 +1,58 @@
+using System.Runtime.CompilerServices;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Operations.Reading;
+
+/// <summary>Runs a read, and gives its rows as <typeparamref name="T"/>.</summary>
+internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializer<T> serializer)
+{
+    private readonly ResultSerializer<T> _rows = new(serializer, collection.Name);
+
+    public EntityCollection Collection { get; } = collection;
+
+    public IBsonSerializer<T> Serializer { get; } = serializer;
+
+    public async ValueTask<List<T>> ReadAll(ReadCommand command, Call call)
+    {
+        var cursor = await Open(command, call).ConfigureAwait(false);
+        return await cursor.ReadToEnd(call).ConfigureAwait(false);
+    }
+
+    /// <summary>The only row, or the default where there is none. A limit of 1 takes the first of many.</summary>
+    public async ValueTask<T?> ReadOne(ReadCommand command, string asker, Call call) =>
+        await ReadAll(command.AtMost(2), call).ConfigureAwait(false) switch
+        {
+            [] => default,
+            [var only] => only,
+            _ => throw NotUnique(asker),
+        };
+
+    public ValueTask<Cursor<T>> Open(ReadCommand command, Call call) => command.Open(Collection, _rows, call);
+
+    /// <summary>Holds one batch at a time. Either token cancels it.</summary>
+    public async IAsyncEnumerable<T> Stream(ReadCommand command, [EnumeratorCancellation] CancellationToken token)
+    {
+        var call = Call.Async(token);
+        var cursor = await Open(command, call).ConfigureAwait(false);
+        try
+        {
+            while (await cursor.Next(call).ConfigureAwait(false) is { } batch)
+            {
+                foreach (var row in batch)
+                {
+                    token.ThrowIfCancellationRequested();
+                    yield return row;
+                }
+            }
+        }
+        finally
+        {
+            cursor.Close();
+        }
+    }
+
+    public NonUniqueResultException NotUnique(string asker) => new(
+        $"{asker} gives one result, but more than one document in '{Collection.Name}' matches. " +
+        "Ask for a list, or for the first match.");
+}

@@ -1,0 +1,93 @@
+using System.Text.RegularExpressions;
+using MongoDB.Driver;
+using MongoRepo.Errors;
+
+namespace MongoRepo.Operations.Writing;
+
+/// <summary>A write that the server refused. With no error, it is an update that matched nothing.</summary>
+internal sealed partial record Refusal(PendingWrite Write, WriteError? Error, MongoBulkWriteException? Source)
+{
+    private const string IdIndex = "_id_";
+    private const int MostFailuresShown = 10;
+
+    public bool LostRaceToInsert => Write is { Kind: WriteKind.Upsert, Model.Version: null } && Index == IdIndex;
+
+    private bool IsDuplicate => Error?.Category == ServerErrorCategory.DuplicateKey;
+
+    private string? Index => IsDuplicate && IndexName().Match(Error!.Message) is { Success: true } found
+        ? found.Groups[1].Value
+        : null;
+
+    private bool IsStale => Write.Kind switch
+    {
+        WriteKind.Update => Error is null || WriteModels.NoMatchCodes.Contains(Error.Code),
+        WriteKind.Upsert => Write.Model.Version is not null && Index == IdIndex,
+        _ => false,
+    };
+
+    public static OptimisticConcurrencyException Stale(Type entity, string collection, long version) => new(
+        $"The {entity.Display()} has version {version}, but its document in '{collection}' has been changed or " +
+        "deleted since. Load it again, and repeat the change.");
+
+    public static Exception Report(List<Refusal> refusals, int total)
+    {
+        if (total == 1 && refusals is [{ IsStale: false, IsDuplicate: false, Source: { } source } only])
+        {
+            // What the driver throws for one write of its own.
+            return new MongoWriteException(source.ConnectionId, only.Error, null, source);
+        }
+
+        var failures = refusals.OrderBy(each => each.Write.Index)
+            .Select(each => new EntityFailure(each.Write.Entity, each.Write.Index, each.Explain()))
+            .ToList();
+        var report = total == 1 ? failures[0].Error : Summarize(failures, total);
+        report.Failures = failures;
+        return report;
+    }
+
+    private static EntityWriteException Summarize(List<EntityFailure> failures, int total)
+    {
+        var lines = failures.Take(MostFailuresShown).Select(each => $"Entity {each.Index}: {each.Error.Message}");
+        var message = string.Join(
+            Environment.NewLine,
+            lines.Prepend($"{failures.Count} of {total} entities were refused. Failures lists them all."));
+        return failures[0].Error switch
+        {
+            DuplicateKeyException first => new DuplicateKeyException(message, first.IndexName),
+            OptimisticConcurrencyException => new OptimisticConcurrencyException(message),
+            var first => new EntityWriteException(message, first.InnerException),
+        };
+    }
+
+    [GeneratedRegex(@" index: (.+?) (?:collation: |dup key: )")]
+    private static partial Regex IndexName();
+
+    private EntityWriteException Explain()
+    {
+        var type = Write.Model.Type;
+        var collection = Write.Collection.Name;
+        if (IsStale)
+        {
+            return Stale(type, collection, Write.ExpectedVersion);
+        }
+
+        if (!IsDuplicate)
+        {
+            return new EntityWriteException(
+                $"The server refused the {type.Display()} in '{collection}' with error {Error!.Code}. " +
+                "The inner exception has its reason.",
+                Source);
+        }
+
+        // The server's own message quotes the key's values, so it is not passed on.
+        var id = Write.Model.Id;
+        var message = Index != IdIndex
+            ? $"Another document in '{collection}' has the same key in the unique index '{Index}'. Change the value."
+            : id.IsUnset(Write.Entity) && !id.IsGenerated
+            ? $"{id.Member} is unassigned, and '{collection}' already has a document with that id. An id of type " +
+                $"{id.Member.Type.Display()} is not generated: assign one."
+            : $"Another document in '{collection}' has the same id ({id.Member}). Give the entity another id, or " +
+                "load that document and save it.";
+        return new DuplicateKeyException(message, Index);
+    }
+}

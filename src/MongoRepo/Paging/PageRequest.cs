@@ -1,0 +1,54 @@
+namespace MongoRepo;
+
+/// <summary>Asks for one page of results.</summary>
+public sealed record PageRequest
+{
+    /// <summary>The largest page, slice or window. Stream larger results.</summary>
+    public const int MaxSize = 100_000;
+
+    /// <summary>Creates the request.</summary>
+    /// <param name="number">The page, numbered from 0.</param>
+    /// <param name="size">The results on a page, from 1 to <see cref="MaxSize"/>.</param>
+    /// <param name="sort">The order. The id breaks ties, so no result is on two pages.</param>
+    public PageRequest(int number, int size, Sort? sort = null)
+    {
+        if (number < 0)
+        {
+            throw new ArgumentOutOfRangeException(nameof(number), number, "Pages are numbered from 0.");
+        }
+
+        RequireSize(size, nameof(size));
+        if ((number + 1L) * size >= int.MaxValue)
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(number), number, $"A page must end before result {int.MaxValue}. Scroll with a Window.");
+        }
+
+        Number = number;
+        Size = size;
+        Sort = sort ?? Sort.Unsorted;
+    }
+
+    /// <summary>The page, numbered from 0.</summary>
+    public int Number { get; }
+
+    /// <summary>The results on a page.</summary>
+    public int Size { get; }
+
+    /// <summary>The order.</summary>
+    public Sort Sort { get; }
+
+    internal int Offset => Number * Size;
+
+    /// <summary>The request for the page after this one.</summary>
+    public PageRequest Next() => new(Number + 1, Size, Sort);
+
+    internal static void RequireSize(int size, string parameter)
+    {
+        if (size is < 1 or > MaxSize)
+        {
+            throw new ArgumentOutOfRangeException(
+                parameter, size, $"A page holds from 1 to {MaxSize} results. To read more, stream them.");
+        }
+    }
+}

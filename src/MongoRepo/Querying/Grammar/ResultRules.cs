@@ -1,0 +1,84 @@
+namespace MongoRepo.Querying.Grammar;
+
+/// <summary>What each verb can return.</summary>
+internal static class ResultRules
+{
+    /// <summary>Whether the words before <c>By</c> are to be tried as a property.</summary>
+    public static bool MaySelect(Subject subject, ReturnShape returns, IQueryProperty entity) => subject.Verb switch
+    {
+        Verb.Find => returns.Row is not null && !returns.Row.Accepts(entity.Type),
+        Verb.Count => subject.IsDistinct,
+        _ => false,
+    };
+
+    /// <summary>Whether the result can be nothing but a property's values.</summary>
+    public static bool NeedsSelection(Subject subject, ReturnShape returns) =>
+        subject.Verb == Verb.Count || returns.Row!.IsValueType || returns.Row.IsText();
+
+    public static IEnumerable<Fault> Check(DerivedMethod method, IQueryProperty entity)
+    {
+        var (subject, criteria, signature, selected) = method;
+        if (CheckReturn(method, entity) is { } wrong)
+        {
+            yield return new Fault(FaultKind.ReturnType, wrong);
+        }
+
+        if (subject.IsDistinct && selected is null
+            && !(subject.Description.Length > 0 && MaySelect(subject, signature.Returns, entity)))
+        {
+            yield return new Fault(
+                FaultKind.Name,
+                "Whole entities are always distinct. Name a property and return its values, as in " +
+                "FindDistinctCityByState, or remove Distinct.");
+        }
+
+        if (subject.Verb is Verb.Count or Verb.Exists && criteria.Order.Count > 0)
+        {
+            yield return new Fault(FaultKind.Name, $"OrderBy has no effect on {subject.Verb}. Remove it.");
+        }
+
+        if (subject.Verb == Verb.Exists && subject.Limit is not null)
+        {
+            yield return new Fault(FaultKind.Name, "First and Top have no effect on Exists. Remove them.");
+        }
+
+        if (subject.IsDistinct && selected is not null && criteria.Order.Any(key => key.Property.Path != selected.Path))
+        {
+            yield return new Fault(FaultKind.Name, $"Distinct values of {selected.Path} can be ordered only by it.");
+        }
+    }
+
+    private static string? CheckReturn(DerivedMethod method, IQueryProperty entity)
+    {
+        var (subject, _, signature, selected) = method;
+        var returns = signature.Returns;
+        var isEntities = returns.Row?.Accepts(entity.Type) == true;
+        var given = returns.Result?.Name ?? "nothing";
+        var name = entity.Type.Name;
+        return subject.Verb switch
+        {
+            Verb.Count => returns.IsNumber ? null : $"Count gives long or int, not {given}.",
+            Verb.Exists => returns.IsBoolean ? null : $"Exists gives bool, not {given}.",
+            Verb.Delete when returns.Kind == ResultKind.Nothing || returns.IsNumber || returns.IsBoolean => null,
+            Verb.Delete when !isEntities || returns.Kind is not (ResultKind.Single or ResultKind.Collection) =>
+                $"Delete gives nothing, a count, a bool, one {name} or a list of them, not {given}.",
+            _ when returns.Kind == ResultKind.Single && (subject.Limit > 1 || signature.Has(Special.Limit)) =>
+                $"The limit allows many results, but the method returns one {given}. Return a list, or use First.",
+            _ when selected is not null => CheckValues(returns, selected),
+            _ => isEntities
+                ? null
+                : $"Find gives one {name}, or a list, array, set, Page, Slice, Window or IAsyncEnumerable of them, " +
+                    $"not {given}. For one property's values, name it: FindCityBy...",
+        };
+    }
+
+    private static string? CheckValues(ReturnShape returns, IQueryProperty selected) => returns switch
+    {
+        _ when !returns.Row!.Holds(selected.ValueType) =>
+            $"The values of {selected.Path} are {selected.ValueType.Name}, not {returns.Row!.Name}.",
+        { Kind: ResultKind.Window } => "A Window holds whole rows. For a property's values, return a Page or a Slice.",
+        { Kind: ResultKind.Single, Row: { IsValueType: true } row } when !row.IsNullable() =>
+            $"With no match there is no {row.Name} to return. Make it nullable.",
+        _ => null,
+    };
+}

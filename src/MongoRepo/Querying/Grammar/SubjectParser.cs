@@ -1,0 +1,76 @@
+using System.Globalization;
+
+namespace MongoRepo.Querying.Grammar;
+
+/// <summary>Reads what stands before <c>By</c>: the verb, <c>Distinct</c>, and <c>First</c> or <c>Top</c>.</summary>
+internal static class SubjectParser
+{
+    private static readonly string[] Limits = ["First", "Top"];
+
+    private static readonly (string Word, Verb Verb)[] Verbs =
+    [
+        ("Find", Verb.Find), ("Get", Verb.Find), ("Read", Verb.Find), ("Query", Verb.Find), ("Search", Verb.Find),
+        ("Stream", Verb.Find), ("Count", Verb.Count), ("Exists", Verb.Exists), ("Delete", Verb.Delete),
+        ("Remove", Verb.Delete),
+    ];
+
+    public static Fault NoVerb { get; } = new(
+        FaultKind.Name,
+        $"The name must start with one of {string.Join(", ", Verbs.Select(each => each.Word))} and hold 'By', as in " +
+        "FindByNameAsync. Rename the method, or give it a body.");
+
+    /// <summary>The places of each <c>By</c> that could end the subject.</summary>
+    public static IEnumerable<int> Ends(NameText name) =>
+        Enumerable.Range(0, name.Length).Where(at => name.After("By", at) is not null);
+
+    public static (Verb Verb, int End)? VerbOf(NameText name) => Verbs
+        .Where(each => name.After(each.Word, 0) is not null)
+        .Select(each => ((Verb, int)?)(each.Verb, each.Word.Length))
+        .FirstOrDefault();
+
+    /// <summary>Reads a subject.</summary>
+    /// <param name="name">The method's name, which starts with a verb.</param>
+    /// <param name="end">Where <c>By</c> stands.</param>
+    /// <param name="readsLimit">False to take a leading First or Top as part of a property's name.</param>
+    /// <param name="faults">Gets what is wrong with it.</param>
+    public static Subject Parse(NameText name, int end, bool readsLimit, List<Fault> faults)
+    {
+        var (verb, at) = VerbOf(name)!.Value;
+        var afterDistinct = name.After("Distinct", at);
+        at = afterDistinct ?? at;
+
+        int? limit = null;
+        if (readsLimit && name.AfterAny(Limits, at) is { } afterWord)
+        {
+            var digits = Words.Between(afterWord, name.AfterDigits(afterWord));
+            var text = digits.Length == 0 ? "1" : name[digits];
+            limit = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count) ? count : 0;
+            if (limit == 0)
+            {
+                faults.Add(new(FaultKind.Name, $"The limit must be from 1 to {int.MaxValue}.") { Words = digits });
+            }
+
+            at = digits.End;
+        }
+
+        return new Subject(verb, afterDistinct is not null, limit, Words.Between(at, end));
+    }
+
+    /// <summary>Finds a keyword among words that would otherwise be passed over, and so silently ignored.</summary>
+    public static Fault? MisplacedKeyword(NameText name, Words description)
+    {
+        for (var at = description.Start; at < description.End; at++)
+        {
+            var afterLimit = name.AfterAny(Limits, at);
+            var isLimit = afterLimit is { } end && (end == description.End || name.AfterDigits(end) > end);
+            if (isLimit || name.After("Distinct", at) is not null)
+            {
+                return At("Distinct, First and Top must follow the verb, as in FindDistinctTop3CityBy.");
+            }
+        }
+
+        return name[description] == "AllOrder" ? At("'By' must precede 'OrderBy', as in FindAllByOrderByName.") : null;
+
+        Fault At(string message) => new(FaultKind.Name, message) { Words = description };
+    }
+}

@@ -1,0 +1,71 @@
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations.Reading;
+
+namespace MongoRepo.Querying;
+
+/// <summary>
+/// Reads the values of one property. A collection gives each of its items; null and missing values are left out.
+/// </summary>
+internal sealed class ValueQuery(PropertyPath path, bool isDistinct)
+{
+    private const string Value = "value";
+
+    /// <summary>Reads one row of the command.</summary>
+    public IBsonSerializer Rows { get; } =
+        Generic.Create<IBsonSerializer>(typeof(RowSerializer<>), [path.ValueSerializer.ValueType], path);
+
+    public AggregateCommand Bind(BsonDocument filter, IReadOnlyList<SortKey> order, int? limit)
+    {
+        List<BsonDocument> stages = [new("$match", filter), .. Unwind(path)];
+        stages.Add(new("$match", Filters.Compare(path.Field, "$ne", BsonNull.Value)));
+        if (!isDistinct)
+        {
+            var projection = new BsonDocument("$project", new BsonDocument(Value, $"${path.Field}"));
+            return new(stages) { Sort = SortKeys.Render(order), Limit = limit, LastStage = projection };
+        }
+
+        if (order.FirstOrDefault(key => key.Path != path).Path is { } other)
+        {
+            throw new ArgumentException($"Distinct values of {path} can be ordered only by it, not by {other}.");
+        }
+
+        var first = new BsonDocument("$first", $"${path.Field}");
+        stages.Add(new("$group", new BsonDocument { { "_id", $"${path.OrderField}" }, { Value, first } }));
+        return new(stages) { Sort = new("_id", order is [{ IsDescending: true }, ..] ? -1 : 1), Limit = limit };
+    }
+
+    private static IEnumerable<BsonDocument> Unwind(PropertyPath? step) =>
+        step is null ? []
+        : step.Serializer.Items() is null ? Unwind(step.Parent)
+        : Unwind(step.Parent).Append(new BsonDocument("$unwind", $"${step.Field}"));
+
+    private sealed class RowSerializer<T>(PropertyPath path) : SerializerBase<T>
+    {
+        private readonly ValueCodec<T> _values = new((IBsonSerializer<T>)path.ValueSerializer);
+
+        public override T Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
+        {
+            var reader = context.Reader;
+            var value = default(T)!;
+            reader.ReadStartDocument();
+            while (reader.ReadBsonType() != BsonType.EndOfDocument)
+            {
+                if (MongoDB.Bson.IO.IBsonReaderExtensions.ReadName(reader) == Value)
+                {
+                    value = _values.Read(context, path.Field);
+                }
+                else
+                {
+                    reader.SkipValue();
+                }
+            }
+
+            reader.ReadEndDocument();
+            return value;
+        }
+    }
+}

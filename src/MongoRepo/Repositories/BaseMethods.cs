@@ -1,0 +1,84 @@
+using System.Linq.Expressions;
+using MongoDB.Bson;
+using MongoRepo.Operations;
+using MongoRepo.Operations.Linq;
+using MongoRepo.Operations.Reading;
+using MongoRepo.Operations.Writing;
+
+namespace MongoRepo.Repositories;
+
+/// <summary>
+/// The methods of <see cref="IRepository{T, TId}"/>, for every way of waiting. <see cref="BaseMethodPlanner"/> finds
+/// them by their names, and by the parameters between the collection and the call.
+/// </summary>
+internal static class BaseMethods<T, TId>
+    where T : class
+{
+    public static ValueTask<T> Save(EntityCollection of, T entity, Call call) => of.Save(entity, false, call);
+
+    public static ValueTask<T> Insert(EntityCollection of, T entity, Call call) => of.Save(entity, true, call);
+
+    public static ValueTask<List<T>> SaveAll(EntityCollection of, IEnumerable<T> entities, Call call) =>
+        of.SaveAll(entities, insertOnly: false, call);
+
+    public static ValueTask<List<T>> InsertAll(EntityCollection of, IEnumerable<T> entities, Call call) =>
+        of.SaveAll(entities, insertOnly: true, call);
+
+    public static ValueTask<T?> FindById(EntityCollection of, TId id, Call call) => Match(of, id) is { } filter
+        ? of.Entities<T>().ReadOne(new FindCommand(filter) { Limit = 1 }, nameof(FindById), call)
+        : default;
+
+    public static ValueTask<bool> ExistsById(EntityCollection of, TId id, Call call) =>
+        Match(of, id) is { } filter ? new FindCommand(filter).Exists(of, call) : default;
+
+    public static ValueTask<List<T>> FindAllById(EntityCollection of, IEnumerable<TId> ids, Call call)
+    {
+        ArgumentNullException.ThrowIfNull(ids);
+        return of.Entities<T>().ReadByIds(ids.Select(id => of.Entity.Id.FromCaller(id)).OfType<BsonValue>(), call);
+    }
+
+    public static ValueTask<List<T>> FindAll(EntityCollection of, Call call) => FindAll(of, Sort.Unsorted, call);
+
+    public static ValueTask<List<T>> FindAll(EntityCollection of, Sort sort, Call call) =>
+        of.Entities<T>().ReadAll(new FindCommand([]) { Sort = SortKeys.Render(of.Entity, sort) }, call);
+
+    public static ValueTask<List<T>> FindAll(EntityCollection of, Expression<Func<T, bool>> filter, Call call) =>
+        of.Entities<T>().ReadAll(new FindCommand(of.Render(filter)), call);
+
+    public static ValueTask<Page<T>> FindAll(EntityCollection of, PageRequest page, Call call) =>
+        ReadPage(of, [], page, call);
+
+    public static ValueTask<Page<T>> FindAll(
+        EntityCollection of,
+        Expression<Func<T, bool>> filter,
+        PageRequest page,
+        Call call) => ReadPage(of, of.Render(filter), page, call);
+
+    public static ValueTask<IAsyncEnumerable<T>> StreamAll(EntityCollection of, Call call) =>
+        new(of.Entities<T>().Stream(new FindCommand([]), call.Token));
+
+    public static ValueTask<long> Count(EntityCollection of, Call call) => new FindCommand([]).Count(of, call);
+
+    public static ValueTask<long> Count(EntityCollection of, Expression<Func<T, bool>> filter, Call call) =>
+        new FindCommand(of.Render(filter)).Count(of, call);
+
+    public static ValueTask<bool> Delete(EntityCollection of, T entity, Call call) => of.Delete(entity, call);
+
+    public static ValueTask<bool> DeleteById(EntityCollection of, TId id, Call call) =>
+        Match(of, id) is { } filter ? of.DeleteOne(filter, call) : default;
+
+    public static ValueTask<long> DeleteAll(EntityCollection of, Call call) => of.DeleteMany(new FindCommand([]), call);
+
+    public static ValueTask<IQueryable<T>> AsQueryable(EntityCollection of, Call _) =>
+        new(EntityQueryProvider.Query<T>(of));
+
+    private static BsonDocument? Match(EntityCollection of, TId id) =>
+        of.Entity.Id.FromCaller(id) is { } stored ? of.Entity.Id.Match(stored) : null;
+
+    private static ValueTask<Page<T>> ReadPage(EntityCollection of, BsonDocument filter, PageRequest page, Call call)
+    {
+        ArgumentNullException.ThrowIfNull(page);
+        var find = new FindCommand(filter) { Sort = SortKeys.Render(of.Entity, page.Sort) };
+        return of.Entities<T>().ReadPage(find, page, call);
+    }
+}

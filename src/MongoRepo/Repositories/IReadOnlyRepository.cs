@@ -1,0 +1,57 @@
+using System.Linq.Expressions;
+
+namespace MongoRepo;
+
+/// <summary>The reading half of <see cref="IRepository{T, TId}"/>.</summary>
+/// <typeparam name="T">The entity.</typeparam>
+/// <typeparam name="TId">The type of the entity's id, or <see cref="string"/> for the id as text.</typeparam>
+public interface IReadOnlyRepository<T, TId> : IRepositoryBase<T, TId>
+    where T : class
+{
+    /// <summary>Gives the entity with this id, or null. A malformed id is not found.</summary>
+    Task<T?> FindByIdAsync(TId id, CancellationToken cancellationToken = default);
+
+    /// <summary>Says whether an entity has this id, without loading it.</summary>
+    Task<bool> ExistsByIdAsync(TId id, CancellationToken cancellationToken = default);
+
+    /// <summary>Gives the entities that exist among these ids, once each, in the order of the ids.</summary>
+    Task<IReadOnlyList<T>> FindAllByIdAsync(IEnumerable<TId> ids, CancellationToken cancellationToken = default);
+
+    /// <summary>Gives every entity, in no defined order.</summary>
+    Task<IReadOnlyList<T>> FindAllAsync(CancellationToken cancellationToken = default);
+
+    /// <summary>Gives every entity, in this order.</summary>
+    Task<IReadOnlyList<T>> FindAllAsync(Sort sort, CancellationToken cancellationToken = default);
+
+    /// <summary>Gives the entities that match.</summary>
+    Task<IReadOnlyList<T>> FindAllAsync(
+        Expression<Func<T, bool>> filter,
+        CancellationToken cancellationToken = default);
+
+    /// <summary>Gives one page of all entities.</summary>
+    Task<Page<T>> FindAllAsync(PageRequest page, CancellationToken cancellationToken = default);
+
+    /// <summary>Gives one page of the entities that match.</summary>
+    Task<Page<T>> FindAllAsync(
+        Expression<Func<T, bool>> filter,
+        PageRequest page,
+        CancellationToken cancellationToken = default);
+
+    /// <summary>Gives every entity, holding one batch in memory at a time.</summary>
+    IAsyncEnumerable<T> StreamAllAsync(CancellationToken cancellationToken = default);
+
+    /// <summary>Counts all entities, exactly.</summary>
+    Task<long> CountAsync(CancellationToken cancellationToken = default);
+
+    /// <summary>Counts the entities that match.</summary>
+    Task<long> CountAsync(Expression<Func<T, bool>> filter, CancellationToken cancellationToken = default);
+
+    /// <summary>
+    /// Starts a LINQ query. The asynchronous operators are the driver's, in <c>MongoDB.Driver.Linq</c>.
+    /// </summary>
+    IQueryable<T> AsQueryable();
+}
+
+/// <summary>An <see cref="IReadOnlyRepository{T, TId}"/> that takes ids as text.</summary>
+public interface IReadOnlyRepository<T> : IReadOnlyRepository<T, string>, IRepositoryBase<T>
+    where T : class;

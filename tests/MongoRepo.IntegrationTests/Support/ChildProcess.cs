@@ -1,0 +1,61 @@
+using System.Diagnostics;
+
+namespace MongoRepo.IntegrationTests;
+
+/// <summary>One of the programs beside the tests, for what needs a process of its own.</summary>
+public sealed class ChildProcess : IDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+
+    private readonly Process _process;
+    private readonly Task<string> _errors;
+
+    public ChildProcess(string program, string[] arguments, params (string Name, string Value)[] environment)
+    {
+        var assembly = Path.Combine(AppContext.BaseDirectory, $"{program}.dll");
+        var start = new ProcessStartInfo("dotnet", [assembly, .. arguments])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        start.Environment["MONGOREPO_TEST_URI"] = TestServer.Instance.ConnectionString;
+        foreach (var (name, value) in environment)
+        {
+            start.Environment[name] = value;
+        }
+
+        _process = Process.Start(start)!;
+        _errors = _process.StandardError.ReadToEndAsync();
+    }
+
+    public static ChildProcess Scenario(string name, string database, params (string, string)[] environment) =>
+        new("MongoRepo.Scenarios", [name, database], environment);
+
+    public async Task<string> ReadLine() => await _process.StandardOutput.ReadLineAsync().WaitAsync(Patience)
+        ?? throw new InvalidOperationException($"The process ended early: {await _errors}");
+
+    /// <summary>Waits for a successful end, and gives the rest of the output.</summary>
+    public async Task<string[]> Finish()
+    {
+        var output = await _process.StandardOutput.ReadToEndAsync().WaitAsync(Patience);
+        await _process.WaitForExitAsync();
+        Assert.That(_process.ExitCode, Is.Zero, $"{output}{await _errors}");
+        return output.Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries);
+    }
+
+    public async Task Signal(string signal)
+    {
+        using var kill = Process.Start("/bin/sh", ["-c", $"kill -s {signal} {_process.Id}"]);
+        await kill.WaitForExitAsync();
+        await Ended();
+    }
+
+    public Task Ended() => _process.WaitForExitAsync().WaitAsync(Patience);
+
+    public void Dispose()
+    {
+        _process.Kill();
+        _process.WaitForExit();
+        _process.Dispose();
+    }
+}

@@ -1,0 +1,110 @@
+using MongoRepo.Testing;
+
+namespace MongoRepo.IntegrationTests;
+
+/// <summary>Gives each test a container and a database of its own.</summary>
+public abstract class DatabaseTest
+{
+    // Without this, each remaining test would wait for its own timeouts.
+    private static volatile bool s_serverIsGone;
+
+    private readonly List<ServiceProvider> _containers = [];
+    private ServiceProvider? _services;
+
+    protected string DatabaseName { get; } = TestServer.Instance.CreateDatabaseName();
+
+    protected IMongoDatabase Database => TestServer.Client.GetDatabase(DatabaseName);
+
+    protected CommandRecorder Commands { get; } = new();
+
+    protected IServiceProvider Services => _services ??= Container(Configure, Register);
+
+    [SetUp]
+    public void RequireServer() => Assert.That(s_serverIsGone, Is.False, "The server stopped in an earlier test.");
+
+    [TearDown]
+    public async Task DisposeContainers()
+    {
+        foreach (var container in _containers)
+        {
+            await container.DisposeAsync();
+        }
+
+        if (!s_serverIsGone)
+        {
+            await DropDatabase();
+        }
+    }
+
+    protected virtual void Configure(MongoRepoOptions options)
+    {
+    }
+
+    protected virtual void Register(MongoRepoBuilder builder)
+    {
+    }
+
+    protected ServiceProvider Container(
+        Action<MongoRepoOptions>? configure = null,
+        Action<MongoRepoBuilder>? add = null)
+    {
+        var services = new ServiceCollection();
+        var builder = services.AddMongoRepositories(TestServer.Instance.ConnectionString, options =>
+        {
+            options.Database = DatabaseName;
+            options.ConfigureClient = settings =>
+            {
+                settings.ApplicationName = DatabaseName;
+                Commands.Attach(settings);
+            };
+            configure?.Invoke(options);
+        });
+        add?.Invoke(builder);
+        _containers.Add(services.BuildServiceProvider(new ServiceProviderOptions
+        {
+            ValidateScopes = true,
+            ValidateOnBuild = true,
+        }));
+        return _containers[^1];
+    }
+
+    protected IRepository<T> Repository<T>()
+        where T : class => Services.GetRequiredService<IRepository<T>>();
+
+    protected T Get<T>()
+        where T : class => Services.GetRequiredService<T>();
+
+    protected IMongoCollection<BsonDocument> Raw(string collection) => Database.GetCollection<BsonDocument>(collection);
+
+    /// <summary>Under Wine, the server crashes when two callers create one collection at the same moment.</summary>
+    protected Task CreateBeforeRacing(params string[] collections) =>
+        Task.WhenAll(collections.Select(name => Database.CreateCollectionAsync(name)));
+
+    protected Task Store(string collection, params string[] documents) =>
+        Raw(collection).InsertManyAsync(documents.Select(BsonDocument.Parse));
+
+    protected Task<List<BsonDocument>> AllStored(string collection) =>
+        Raw(collection).Find("{}").Sort("{ _id: 1 }").ToListAsync();
+
+    protected async Task<BsonDocument> Stored(string collection) => (await AllStored(collection)).Single();
+
+    /// <summary>The last command of a kind, without the fields that depend on how the server is reached.</summary>
+    protected BsonDocument Sent(string command) =>
+        new(Commands.Named(command)[^1].Body.Where(field => field.Name != "$readPreference"));
+
+    /// <summary>Makes commands of this test's containers fail, and no others.</summary>
+    protected Task<FailPoint> Fail(string mode, string data) => FailPoint.Set(DatabaseName, mode, data);
+
+    private async Task DropDatabase()
+    {
+        try
+        {
+            await TestServer.Client.DropDatabaseAsync(DatabaseName);
+        }
+        catch (TimeoutException)
+        {
+            s_serverIsGone = true;
+            throw;
+        }
+    }
+}

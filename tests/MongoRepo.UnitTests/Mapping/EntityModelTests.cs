@@ -1,0 +1,62 @@
+using System.Numerics;
+using MongoRepo.Mapping.Discovery;
+
+namespace MongoRepo.UnitTests.Mapping;
+
+public sealed class EntityModelTests
+{
+    public sealed record NoId(string Name);
+
+    public sealed record TwoIds([property: Id] int A, [property: Id] int B);
+
+    public sealed record ListId(List<int> Id);
+
+    public sealed record TextVersion(int Id, [property: Version] string Version);
+
+    public sealed record Clash(int Id, string Name, [property: Field("Name")] string Other);
+
+    public sealed record Dotted(int Id, [property: Field("a.b")] string Name);
+
+    public sealed record WithAction(int Id, Action Callback);
+
+    public sealed record Inner(BigInteger Huge);
+
+    public sealed record WithUnstorable(int Id, List<Inner> Items);
+
+    [Document("")]
+    public sealed record Nameless(int Id);
+
+    [Document(Database = "audit")]
+    public sealed record Elsewhere(int Id);
+
+    public sealed class Unbound(string text)
+    {
+        public int Id { get; set; }
+        public string Name { get; } = text;
+    }
+
+    [TestCase(typeof(NoId), "NoId has no id")]
+    [TestCase(typeof(TwoIds), "[Id] on both 'A' and 'B'")]
+    [TestCase(typeof(ListId), "MongoDB refuses as an id")]
+    [TestCase(typeof(TextVersion), "has [Version], but is a String")]
+    [TestCase(typeof(Clash), "would store both 'Name' and 'Other'")]
+    [TestCase(typeof(Dotted), "cannot be stored as 'a.b'")]
+    [TestCase(typeof(WithAction), "Action has no stored form")]
+    [TestCase(typeof(WithUnstorable), "field 'Items.Huge': BigInteger has no stored form")]
+    [TestCase(typeof(Nameless), "cannot be stored in a collection named ''")]
+    [TestCase(typeof(Elsewhere), "Set MongoRepoOptions.Databases[\"audit\"]")]
+    [TestCase(typeof(Unbound), "'Name' would be lost")]
+    public void Resolve_EntityThatCannotWork_SaysWhy(Type entity, string cause)
+    {
+        using var services = Offline.Container();
+
+        var error = Assert.Throws<RepositoryDefinitionException>(
+            () => services.GetRequiredService(typeof(IRepository<>).MakeGenericType(entity)));
+
+        Assert.That(error.Message, Does.Contain(cause));
+    }
+
+    [Test]
+    public void DriverRegistrations_ThisDriver_HasEveryFieldThatIsRead() =>
+        Assert.That(DriverRegistrations.AreReadable, Is.True);
+}

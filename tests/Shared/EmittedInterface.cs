@@ -1,0 +1,37 @@
+using System.Reflection;
+using System.Reflection.Emit;
+
+namespace MongoRepo.Tests;
+
+internal sealed record EmittedMethod(string Name, Type Returns, params Type[] Parameters);
+
+/// <summary>Declares a repository interface at run time, for tests whose method names are data.</summary>
+internal static class EmittedInterface
+{
+    private const MethodAttributes Abstract = MethodAttributes.Public | MethodAttributes.Abstract
+        | MethodAttributes.Virtual | MethodAttributes.HideBySig | MethodAttributes.NewSlot;
+
+    public static Type Declare<TEntity>(params IEnumerable<EmittedMethod> methods)
+        where TEntity : class
+    {
+        var name = new AssemblyName($"Emitted{Guid.NewGuid():N}");
+        var type = AssemblyBuilder.DefineDynamicAssembly(name, AssemblyBuilderAccess.Run)
+            .DefineDynamicModule("Emitted")
+            .DefineType("IEmitted", TypeAttributes.Public | TypeAttributes.Interface | TypeAttributes.Abstract);
+        type.AddInterfaceImplementation(typeof(IRepositoryBase<TEntity>));
+        foreach (var method in methods)
+        {
+            var declared = type.DefineMethod(method.Name, Abstract, method.Returns, method.Parameters);
+            for (var position = 1; position <= method.Parameters.Length; position++)
+            {
+                declared.DefineParameter(position, ParameterAttributes.None, $"p{position}");
+            }
+        }
+
+        return type.CreateType();
+    }
+
+    public static void AddRepository(this MongoRepoBuilder builder, Type type) =>
+        typeof(MongoRepoBuilder).GetMethod(nameof(builder.AddRepository))!.MakeGenericMethod(type)
+            .Invoke(builder, null);
+}
