@@ -9,7 +9,10 @@ public sealed class Person
     public required string Email { get; set; }
     public int Age { get; set; }
     [Version] public int Version { get; set; }
+    [DbRef(Cascade = CascadeType.Save)] public Company? Employer { get; set; }
 }
+
+public sealed record Company(string Name, string? Id = null);
 
 public interface IPersonRepository : IRepository<Person>
 {

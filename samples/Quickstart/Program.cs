@@ -15,7 +15,7 @@ await provider.InitializeMongoRepositoriesAsync();
 var people = provider.GetRequiredService<IPersonRepository>();
 await people.SaveAllAsync(
 [
-    new Person { Email = "first@example.com", Age = 36 },
+    new Person { Email = "first@example.com", Age = 36, Employer = new Company("Example Ltd") },
     new Person { Email = "second@example.com", Age = 17 },
     new Person { Email = "third@example.com", Age = 45 },
 ]);
@@ -24,6 +24,8 @@ var adults = await people.FindByAgeGreaterThanOrderByEmailAsync(17, new PageRequ
 Console.WriteLine($"{adults.TotalCount} adults: {string.Join(", ", adults.Items.Select(person => person.Email))}");
 
 var mine = (await people.FindByEmailAsync("first@example.com"))!;
+Console.WriteLine($"{mine.Email} works for {mine.Employer!.Name}, which the cascade saved.");
+
 var theirs = (await people.FindByIdAsync(mine.Id!))!;
 theirs.Age++;
 await people.SaveAsync(theirs);

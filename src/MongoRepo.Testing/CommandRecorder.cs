@@ -9,7 +9,7 @@ namespace MongoRepo.Testing;
 public sealed class CommandRecorder
 {
     private static readonly HashSet<string> Housekeeping =
-        ["hello", "isMaster", "saslStart", "saslContinue", "endSessions"];
+        ["hello", "isMaster", "ping", "saslStart", "saslContinue", "endSessions"];
 
     private static readonly string[] Envelope = ["$db", "lsid", "$clusterTime"];
 

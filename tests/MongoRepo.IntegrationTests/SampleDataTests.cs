@@ -31,6 +31,9 @@ public sealed class SampleDataTests : DatabaseTest
         string Name,
         [property: Field("tier_and_details")] Dictionary<string, TierName> Tiers);
 
+    [Document("customers")]
+    public sealed record Holder(string Id, [property: DocumentReference(Key = "Number")] List<Account> Accounts);
+
     public interface ITheaters : IRepository<Theater>
     {
         Task<long> CountByLocationAddressStateAsync(string state);
@@ -117,6 +120,22 @@ public sealed class SampleDataTests : DatabaseTest
 
         Assert.That(Sent("update")["updates"].AsBsonArray, Has.Count.EqualTo(500));
         Assert.That(new BsonArray(await AllStored("customers")), Bson.Is(new BsonArray(before)));
+    }
+
+    [Test]
+    public async Task Customers_LoadWithTheirAccountsInTwoFinds_OnceTheDuplicateIsGone()
+    {
+        await Load("customers");
+        await Load("accounts");
+        var error = await Assert.ThrowsAsync<NonUniqueResultException>(() => Repository<Holder>().FindAllAsync());
+        await Raw("accounts").DeleteOneAsync("{ account_id: 627788 }");
+        Commands.Clear();
+
+        var holders = await Repository<Holder>().FindAllAsync();
+
+        Assert.That(error.Message, Does.StartWith("Holder.Accounts refers to its target by Account.Number, but two"));
+        Assert.That(Commands.Named("find"), Has.Count.EqualTo(2));
+        Assert.That(holders.Sum(holder => holder.Accounts.Count), Is.EqualTo(1746));
     }
 
     private Task Load(string name) => Store(name, SharedData.Lines(name));

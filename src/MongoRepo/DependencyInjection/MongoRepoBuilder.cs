@@ -2,8 +2,11 @@ using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using MongoRepo.DependencyInjection;
+using MongoRepo.Errors;
 using MongoRepo.Mapping.Discovery;
+using MongoRepo.Operations;
 using MongoRepo.Repositories;
+using MongoRepo.Transactions;
 
 namespace MongoRepo;
 
@@ -31,6 +34,38 @@ public sealed class MongoRepoBuilder
         }
 
         return this;
+    }
+
+    /// <summary>Registers a service whose <see cref="TransactionalAttribute"/> methods run in transactions.</summary>
+    /// <typeparam name="TService">The interface that callers resolve.</typeparam>
+    /// <typeparam name="TImplementation">The class, which the container builds and disposes.</typeparam>
+    /// <exception cref="RepositoryDefinitionException">A mark is wrong, or would have no effect.</exception>
+    public MongoRepoBuilder AddTransactional<TService, TImplementation>(
+        ServiceLifetime lifetime = ServiceLifetime.Transient)
+        where TService : class
+        where TImplementation : class, TService
+    {
+        var service = typeof(TService);
+        var fault = service.IsInterface
+            ? Proxies.Fault(service)
+            : "A transactional service is resolved by an interface.";
+        var methods = fault is null ? TransactionalMethods.Of(service, typeof(TImplementation)) : [];
+        if (methods.Count == 0)
+        {
+            throw new RepositoryDefinitionException(
+                [$"{service.Display()}: {fault ?? "No method is [Transactional]. Mark a method, or the whole type."}"]);
+        }
+
+        // Under a key of its own, so that nobody resolves the class by mistake and runs with no transaction.
+        var key = new object();
+        Services.Add(new ServiceDescriptor(service, key, typeof(TImplementation), lifetime));
+        Services.Add(new ServiceDescriptor(service, Wrap, lifetime));
+        return this;
+
+        object Wrap(IServiceProvider provider) => Proxies.Implement(service, new TransactionalInterceptor(
+            provider.GetRequiredKeyedService(service, key),
+            methods,
+            provider.GetRequiredService<MongoRuntime>().Transactions));
     }
 
     private MongoRepoBuilder AddRepository(Type type)

@@ -1,4 +1,6 @@
 using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Options;
 using MongoDB.Driver;
 using MongoRepo;
@@ -6,6 +8,7 @@ using MongoRepo.DependencyInjection;
 using MongoRepo.Mapping;
 using MongoRepo.Operations;
 using MongoRepo.Repositories;
+using MongoRepo.Templates;
 
 namespace Microsoft.Extensions.DependencyInjection;
 
@@ -63,6 +66,8 @@ public static class MongoRepoServiceCollectionExtensions
         services.AddSingleton<ClientLease>();
         services.AddSingleton(CreateRuntime);
         services.AddSingleton<RepositoryFactory>();
+        services.AddSingleton<IMongoTemplate, MongoTemplate>();
+        services.AddSingleton<ITransactionTemplate>(each => each.GetRequiredService<MongoRuntime>().Transactions);
         services.AddSingleton<Startup>();
         services.AddHostedService(provider => provider.GetRequiredService<Startup>());
 
@@ -107,6 +112,7 @@ public static class MongoRepoServiceCollectionExtensions
             options.Database ?? new MongoUrl(options.ConnectionString).DatabaseName,
             options.Databases.AsReadOnly());
         var client = services.GetRequiredService<ClientLease>().Client;
-        return new MongoRuntime(client, new MappingModel(options.Mapping), databases);
+        var logger = services.GetService<ILoggerFactory>()?.CreateLogger("MongoRepo") ?? NullLogger.Instance;
+        return new MongoRuntime(client, new MappingModel(options.Mapping), databases, logger);
     }
 }

@@ -6,7 +6,11 @@ namespace MongoRepo.Mapping;
 internal sealed record Creator(
     ConstructorInfo? Constructor,
     Delegate? Factory,
-    IReadOnlyList<CreatorArgument> Arguments);
+    IReadOnlyList<CreatorArgument> Arguments)
+{
+    /// <summary>Whether the application chose it, and so takes care of the members that it is given.</summary>
+    public bool IsChosen { get; init; }
+}
 
 /// <summary>A parameter and the member that fills it. With no member, it gets its default.</summary>
 internal sealed record CreatorArgument(ParameterInfo Parameter, MemberModel? Member);

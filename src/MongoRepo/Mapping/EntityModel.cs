@@ -2,6 +2,8 @@ using System.Reflection;
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.Discovery;
+using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Mapping;
@@ -10,6 +12,9 @@ namespace MongoRepo.Mapping;
 internal sealed class EntityModel
 {
     private readonly TypeHierarchy _hierarchy;
+    private readonly Current<TargetRole> _role;
+    private readonly Current<IReadOnlyList<EntityModel>> _family;
+    private bool _referencesAreChecked;
 
     public EntityModel(MappingModel mapping, Type type)
     {
@@ -31,6 +36,9 @@ internal sealed class EntityModel
         HasCustomSerializer = mapping.GetSerializer(type) is not IDocumentSerializer;
         Serializer = Generic.Create<IBsonSerializer>(typeof(EntitySerializer<>), [type], this);
         Root = new PropertyPath(this);
+        NamesCollection = document?.Collection is not null;
+        _role = new(() => mapping.Targets.Generation, () => mapping.Targets.RoleOf(type));
+        _family = new(() => TypeCatalog.Generation, FindFamily);
     }
 
     public MappingModel Mapping { get; }
@@ -60,6 +68,15 @@ internal sealed class EntityModel
     /// <summary>Where every path to a property starts.</summary>
     public PropertyPath Root { get; }
 
+    /// <summary>Whether <see cref="DocumentAttribute"/> gives the collection's name.</summary>
+    public bool NamesCollection { get; }
+
+    /// <summary>What this entity is to those that refer to it.</summary>
+    public TargetRole Role => _role.Value;
+
+    /// <summary>This entity, then the topmost subtype in each other collection that holds subtypes.</summary>
+    public IReadOnlyList<EntityModel> Family => _family.Value;
+
     /// <summary>The field that holds the type's name, where the collection has more than one type.</summary>
     public string? TypeField => _hierarchy.IsPolymorphic ? _hierarchy.ElementName : null;
 
@@ -75,6 +92,33 @@ internal sealed class EntityModel
         return Filters.And(filter, new BsonDocument(_hierarchy.ElementName, new BsonDocument("$in", names)));
     }
 
+    /// <summary>Whether an instance has neither an id nor a document.</summary>
+    public bool IsNew(object entity) => Id.IsUnset(entity) && Mapping.States.Find(entity) is not { IsStored: true };
+
+    public bool Cascades(CascadeType operation)
+    {
+        var references = Documents.References;
+        for (var i = 0; i < references.Count; i++)
+        {
+            if (references[i].Cascades(operation))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Not part of the constructor, because a target may refer back to this entity.</summary>
+    public void CheckReferences()
+    {
+        if (!_referencesAreChecked)
+        {
+            ModelCheck.RunOnTargets(this);
+            _referencesAreChecked = true;
+        }
+    }
+
     /// <summary>The model of an instance, which may be of a subtype.</summary>
     public EntityModel Of(object entity) => entity.GetType() == Type ? this : Mapping.GetEntity(entity.GetType());
 
@@ -87,6 +131,15 @@ internal sealed class EntityModel
 
     private static bool SharesCollection(Type type, DocumentAttribute document) =>
         DocumentOf(type) is { } other && other.Collection == document.Collection && other.Database == document.Database;
+
+    private List<EntityModel> FindFamily() =>
+    [
+        .. Mapping.GetHierarchy(Type).Types
+            .Where(type => type == Type || DocumentOf(type)?.Collection is not null || !type.IsAbstract)
+            .OrderBy(type => type == Type ? 0 : type.Lineage().Count())
+            .DistinctBy(type => DocumentOf(type)?.Collection ?? type.Name)
+            .Select(Mapping.GetEntity),
+    ];
 
     private void RefuseInvalidCollection()
     {

@@ -1,12 +1,31 @@
 using System.Runtime.CompilerServices;
+using MongoDB.Bson;
+using MongoRepo.Mapping.References;
 
 namespace MongoRepo.Mapping;
 
 /// <summary>What is known of one instance beyond its members. Most instances need none.</summary>
-internal sealed class EntityState
+internal sealed record EntityState
 {
-    /// <summary>The instance has a document, although its id, such as 0, looks unassigned.</summary>
-    public bool IsStored { get; set; }
+    public static readonly EntityState None = new();
+
+    /// <summary>The instance has a document, even if its id, such as 0, looks unassigned.</summary>
+    public bool IsStored { get; init; }
+
+    /// <summary>The instance has only some of its document's fields, so saving it would erase the others.</summary>
+    public bool IsPartial { get; init; }
+
+    /// <summary>Where the document is.</summary>
+    public (string Database, string Collection)? Place { get; init; }
+
+    /// <summary>The id in the BSON type that it is stored in.</summary>
+    public BsonValue? StoredId { get; init; }
+
+    /// <summary>A hash of the instance as it was when it was last loaded or saved.</summary>
+    public byte[]? Fingerprint { get; init; }
+
+    /// <summary>Its DBRefs that have extra fields, as they are stored, by member and target.</summary>
+    public IReadOnlyDictionary<(ReferenceModel, BsonValue), BsonValue>? DecoratedReferences { get; init; }
 }
 
 /// <summary>The states of a container's instances. It keeps none of them alive.</summary>
@@ -16,6 +35,15 @@ internal sealed class EntityStates
 
     public EntityState? Find(object entity) => _table?.TryGetValue(entity, out var state) == true ? state : null;
 
-    public EntityState Of(object entity) =>
-        LazyInitializer.EnsureInitialized(ref _table, () => []).GetOrCreateValue(entity);
+    public void Set(object entity, EntityState? state)
+    {
+        if (state is null)
+        {
+            _table?.Remove(entity);
+        }
+        else
+        {
+            LazyInitializer.EnsureInitialized(ref _table, () => []).AddOrUpdate(entity, state);
+        }
+    }
 }

@@ -29,8 +29,6 @@ internal sealed class EntityVersion(MemberModel member)
 
     public long Of(object entity) => Convert.ToInt64(Member.GetValue(entity), CultureInfo.InvariantCulture);
 
-    public void Set(object entity, long version) => Member.SetValue(entity, Boxed(version));
-
     /// <summary>Matches a stored version. A document with none counts as version 0.</summary>
     public BsonDocument Match(long version)
     {
@@ -38,6 +36,6 @@ internal sealed class EntityVersion(MemberModel member)
         return version == 0 ? Filters.In(Member.FieldName, [stored, BsonNull.Value]) : new(Member.FieldName, stored);
     }
 
-    private object Boxed(long version) =>
+    public object Boxed(long version) =>
         Convert.ChangeType(version, Member.Type.WithoutNullable(), CultureInfo.InvariantCulture);
 }

@@ -5,55 +5,63 @@ namespace MongoRepo.Mapping;
 
 /// <summary>
 /// Widens a rendered filter where equal values have more than one stored form: a <see cref="DateTimeOffset"/> is
-/// compared by its instant, and a string id matches as an ObjectId and as text. It works on BSON, so that derived
-/// queries, lambdas and LINQ all agree.
+/// compared by its instant, a DBRef by its id, and a string id matches as an ObjectId and as text. It works on BSON,
+/// so that derived queries, lambdas and LINQ all agree.
 /// </summary>
 internal static class EquivalentValues
 {
     public const string InstantField = "DateTime";
 
-    public static BsonDocument Widen(BsonDocument filter, EntityModel entity) =>
-        Widen(filter, entity.Id.Member.Serializer is StringIdSerializer);
+    public static BsonDocument Widen(BsonDocument filter, EntityModel entity) => Widen(filter, entity.Root);
 
-    public static BsonDocument WidenStage(BsonDocument stage, EntityModel entity) =>
-        stage.GetValue("$match", null) is BsonDocument filter
-            ? new BsonDocument("$match", Widen(filter, entity))
-            : WidenExpression(stage).AsBsonDocument;
-
-    private static BsonDocument Widen(BsonDocument filter, bool hasStringId) =>
-        filter.Select(each => Widen(each.Name, each.Value, hasStringId)).Aggregate(new BsonDocument(), Filters.And);
-
-    private static BsonDocument Widen(string name, BsonValue value, bool hasStringId) => name switch
+    public static BsonDocument WidenStage(BsonDocument stage, EntityModel entity) => stage.GetElement(0) switch
     {
-        "$and" or "$or" or "$nor" when value is BsonArray clauses =>
-            new(name, new BsonArray(clauses.Select(each => Widen(each.AsBsonDocument, hasStringId)))),
-        "$expr" => new(name, WidenExpression(value)),
-        ['$', ..] => new(name, value),
-        "_id" when hasStringId => WidenId(value),
-        _ when HoldsOffset(value) => new($"{name}.{InstantField}", ToInstants(value)),
-        _ => new(name, WidenItemMatches(value)),
+        { Name: "$match", Value: BsonDocument filter } => new("$match", Widen(filter, entity)),
+        { Name: "$sort", Value: BsonDocument keys } => new("$sort", new BsonDocument(keys.Select(key =>
+            new BsonElement(entity.Root.AtField(key.Name)?.OrderField ?? key.Name, key.Value)))),
+        _ => WidenExpression(stage).AsBsonDocument,
     };
 
-    private static BsonDocument WidenId(BsonValue value)
+    public static bool IsOperators(BsonValue value) =>
+        value is BsonDocument { ElementCount: > 0 } document && document.GetElement(0).Name is ['$', ..] and not "$ref";
+
+    private static BsonDocument Widen(BsonDocument filter, PropertyPath? owner) =>
+        filter.Select(each => Widen(each.Name, each.Value, owner)).Aggregate(new BsonDocument(), Filters.And);
+
+    private static BsonDocument Widen(string name, BsonValue value, PropertyPath? owner) => name switch
+    {
+        "$and" or "$or" or "$nor" when value is BsonArray clauses =>
+            new(name, new BsonArray(clauses.Select(each => Widen(each.AsBsonDocument, owner)))),
+        "$expr" => new(name, WidenExpression(value)),
+        ['$', ..] and not "$id" => new(name, value),
+        _ when CoreFieldIn(value) is { } core => Widen($"{name}.{core}", ToCores(value), owner),
+        _ when owner?.AtField(name) is { HoldsStringIds: true } => WidenId(name, value),
+        _ => new(name, WidenItemMatches(value, owner?.AtField(name))),
+    };
+
+    private static BsonDocument WidenId(string field, BsonValue value)
     {
         if (!IsOperators(value))
         {
-            return value.IsObjectId ? Filters.In("_id", StringIdSerializer.FormsOf(value)) : new("_id", value);
+            return StringIdSerializer.FormsOf(value) is { Length: > 1 } forms
+                ? Filters.In(field, forms)
+                : new(field, value);
         }
 
         return value.AsBsonDocument.Select(each => each switch
         {
-            { Name: "$eq", Value.IsObjectId: true } => Either("$in", [each.Value]),
-            { Name: "$ne", Value.IsObjectId: true } => Either("$nin", [each.Value]),
+            { Name: "$eq", Value: BsonObjectId or BsonString } => Either("$in", [each.Value]),
+            { Name: "$ne", Value: BsonObjectId or BsonString } => Either("$nin", [each.Value]),
             { Name: "$in" or "$nin", Value: BsonArray ids } => Either(each.Name, ids),
-            _ => Filters.Compare("_id", each.Name, each.Value),
-        }).Aggregate(Filters.And);
+            { Name: "$regex" or "$options" } => new BsonDocument(field, value),
+            _ => Filters.Compare(field, each.Name, each.Value),
+        }).Distinct().Aggregate(Filters.And);
 
-        static BsonDocument Either(string comparison, IEnumerable<BsonValue> ids) =>
-            Filters.Compare("_id", comparison, new BsonArray(ids.SelectMany(StringIdSerializer.FormsOf)));
+        BsonDocument Either(string comparison, IEnumerable<BsonValue> ids) =>
+            Filters.Compare(field, comparison, new BsonArray(ids.SelectMany(StringIdSerializer.FormsOf)));
     }
 
-    private static BsonValue WidenItemMatches(BsonValue value)
+    private static BsonValue WidenItemMatches(BsonValue value, PropertyPath? array)
     {
         if (!IsOperators(value))
         {
@@ -62,12 +70,33 @@ internal static class EquivalentValues
 
         return new BsonDocument(value.AsBsonDocument.Select(each => new BsonElement(each.Name, each switch
         {
-            { Name: "$elemMatch" } when HoldsOffset(each.Value) =>
-                new BsonDocument(InstantField, ToInstants(each.Value)),
-            { Name: "$elemMatch", Value: BsonDocument item } => Widen(item, hasStringId: false),
-            { Name: "$not" } => WidenItemMatches(each.Value),
+            { Name: "$elemMatch" } when CoreFieldIn(each.Value) is { } core =>
+                SpellOutIds(Widen(core, ToCores(each.Value), array)),
+            { Name: "$elemMatch", Value: BsonDocument item } => SpellOutIds(Widen(item, array)),
+            { Name: "$not" } => WidenItemMatches(each.Value, array),
             _ => each.Value,
         })));
+    }
+
+    // At the start of a path, the server takes whatever follows $id as a value to be equal to, operators included.
+    private static BsonDocument SpellOutIds(BsonDocument item) => item.SelectMany(each => each switch
+    {
+        { Name: "$and" or "$or" or "$nor", Value: BsonArray clauses } =>
+            [new BsonDocument(each.Name, new BsonArray(clauses.Select(clause => SpellOutIds(clause.AsBsonDocument))))],
+        { Name: "$id" } when IsOperators(each.Value) => each.Value.AsBsonDocument.Select(SpellOutId),
+        _ => [new BsonDocument(each)],
+    }).Aggregate(new BsonDocument(), Filters.And);
+
+    private static BsonDocument SpellOutId(BsonElement test)
+    {
+        var ids = test.Value as BsonArray ?? [test.Value];
+        var any = new BsonArray(ids.DefaultIfEmpty(BsonMinKey.Value).Select(id => new BsonDocument("$id", id)));
+        return test.Name switch
+        {
+            "$eq" or "$in" => new("$or", any),
+            "$ne" or "$nin" => new("$nor", any),
+            _ => throw new MappingException("Within a list of DBRefs, an id can be compared only for equality."),
+        };
     }
 
     // { $gt: ["$When", offset] } becomes { $gt: ["$When.DateTime", instant] }.
@@ -75,8 +104,9 @@ internal static class EquivalentValues
     {
         BsonDocument { ElementCount: 1 } one when one.GetElement(0) is
         { Name: "$eq" or "$ne" or "$gt" or "$gte" or "$lt" or "$lte", Value: BsonArray operands } comparison
-            && operands.Any(IsOffsetOperand) && operands.Any(IsPath) =>
-            new BsonDocument(comparison.Name, new BsonArray(operands.Select(InstantOperand))),
+            && operands.Any(IsPath)
+            && operands.Select(each => CoreFieldOf(Unquoted(each))).FirstOrDefault(it => it is not null) is { } core =>
+            new BsonDocument(comparison.Name, new BsonArray(operands.Select(each => CoreOperand(each, core)))),
         BsonDocument document when !document.Contains("$literal") =>
             new BsonDocument(document.Select(each => new BsonElement(each.Name, WidenExpression(each.Value)))),
         BsonArray array => new BsonArray(array.Select(WidenExpression)),
@@ -85,37 +115,34 @@ internal static class EquivalentValues
 
     private static bool IsPath(BsonValue operand) => operand is BsonString { Value: ['$', ..] };
 
-    private static bool IsOffsetOperand(BsonValue operand) => IsOffset(Unquoted(operand));
-
-    private static BsonValue InstantOperand(BsonValue operand) =>
-        IsPath(operand) ? $"{operand.AsString}.{InstantField}" : ToInstants(Unquoted(operand));
+    private static BsonValue CoreOperand(BsonValue operand, string core) =>
+        IsPath(operand) ? $"{operand.AsString}.{core}" : new BsonDocument("$literal", ToCores(Unquoted(operand)));
 
     private static BsonValue Unquoted(BsonValue operand) =>
         operand is BsonDocument quoted ? quoted.GetValue("$literal", operand) : operand;
 
-    private static bool IsOperators(BsonValue value) =>
-        value is BsonDocument { ElementCount: > 0 } document && document.GetElement(0).Name.StartsWith('$');
-
-    private static bool IsOffset(BsonValue value) =>
-        value is BsonDocument { ElementCount: 3 } document
-        && document.GetElement(0) is { Name: InstantField, Value.IsBsonDateTime: true }
-        && document.GetElement(1).Name == "Ticks"
-        && document.GetElement(2).Name == "Offset";
-
-    private static bool HoldsOffset(BsonValue value) =>
-        IsOffset(value) || (IsOperators(value) && value.AsBsonDocument.Any(each => each switch
-        {
-            { Name: "$in" or "$nin" or "$all", Value: BsonArray values } => values.Any(IsOffset),
-            { Name: "$elemMatch" } => false,
-            _ => HoldsOffset(each.Value),
-        }));
-
-    private static BsonValue ToInstants(BsonValue value) => value switch
+    /// <summary>The one field that a value is compared by, where it is a DateTimeOffset or a DBRef.</summary>
+    private static string? CoreFieldOf(BsonValue value) => (value as BsonDocument)?.Names.Take(4).ToArray() switch
     {
-        _ when IsOffset(value) => value[InstantField],
-        BsonDocument operators =>
-            new BsonDocument(operators.Select(it => new BsonElement(it.Name, ToInstants(it.Value)))),
-        BsonArray values => new BsonArray(values.Select(ToInstants)),
+        [InstantField, "Ticks", "Offset"] when value[0].IsBsonDateTime => InstantField,
+        ["$ref", "$id", ..] => "$id",
+        _ => null,
+    };
+
+    private static string? CoreFieldIn(BsonValue test) => !IsOperators(test) ? CoreFieldOf(test) : test.AsBsonDocument
+        .SelectMany(each => each switch
+        {
+            { Name: "$in" or "$nin" or "$all", Value: BsonArray values } => values.Select(CoreFieldOf),
+            { Name: "$elemMatch" } => [],
+            _ => [CoreFieldIn(each.Value)],
+        })
+        .FirstOrDefault(core => core is not null);
+
+    private static BsonValue ToCores(BsonValue value) => value switch
+    {
+        _ when CoreFieldOf(value) is { } core => value[core],
+        BsonDocument operators => new BsonDocument(operators.Select(it => new BsonElement(it.Name, ToCores(it.Value)))),
+        BsonArray values => new BsonArray(values.Select(ToCores)),
         _ => value,
     };
 }

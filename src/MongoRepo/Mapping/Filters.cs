@@ -31,6 +31,12 @@ internal static class Filters
     public static BsonDocument Equal(string field, BsonValue value) =>
         value.IsBsonDocument || value.IsBsonRegularExpression ? Compare(field, "$eq", value) : new(field, value);
 
+    /// <summary>Equality with any of the values. In a list, a regex would be matched and operators refused.</summary>
+    public static BsonDocument AnyOf(string field, List<BsonValue> values) =>
+        values.Exists(value => value.IsBsonRegularExpression || EquivalentValues.IsOperators(value))
+            ? Or(values.ConvertAll(value => Equal(field, value)))
+            : In(field, values);
+
     public static BsonDocument In(string field, IEnumerable<BsonValue> values) =>
         Compare(field, "$in", new BsonArray(values));
 }

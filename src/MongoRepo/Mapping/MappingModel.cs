@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Mapping;
@@ -23,6 +24,8 @@ internal sealed class MappingModel : IBsonSerializerRegistry
     public SerializerFactory Serializers { get; }
 
     public EntityStates States { get; } = new();
+
+    public ReferenceTargets Targets { get; } = new();
 
     public EntityModel GetEntity(Type type) =>
         _entities.GetOrAdd(type, static (type, model) => new EntityModel(model, type), this);

@@ -1,4 +1,5 @@
 using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Mapping;
@@ -7,9 +8,31 @@ namespace MongoRepo.Mapping;
 internal static class ModelCheck
 {
     // A generic type can embed an endless series of other types.
-    private const int DeepestTypeChecked = 32;
+    public const int DeepestTypeChecked = 32;
 
     public static void Run(IDocumentSerializer entity) => Visit(entity, [], 0);
+
+    /// <summary>Checks the targets of an entity's references, and theirs in turn.</summary>
+    public static void RunOnTargets(EntityModel entity)
+    {
+        var seen = new HashSet<EntityModel> { entity };
+        var references = new Queue<ReferenceModel>(entity.Documents.References);
+        while (references.TryDequeue(out var reference))
+        {
+            try
+            {
+                _ = reference.Key;
+                if (seen.Add(reference.Target))
+                {
+                    reference.Target.Documents.References.ToList().ForEach(references.Enqueue);
+                }
+            }
+            catch (MappingException error)
+            {
+                throw new MappingException($"{reference} cannot refer to its target. {error.Message}");
+            }
+        }
+    }
 
     private static void Visit(IBsonSerializer serializer, HashSet<IDocumentSerializer> seen, int depth)
     {

@@ -2,6 +2,7 @@ using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Mapping;
@@ -18,12 +19,12 @@ internal sealed class PropertyPath
         Serializer = entity.Documents;
     }
 
-    private PropertyPath(PropertyPath parent, MemberModel member)
+    private PropertyPath(PropertyPath parent, MemberModel member, string? step)
     {
         Parent = parent;
         Member = member;
         Name = member.Name;
-        Field = parent.Parent is null ? member.FieldName : $"{parent.Field}.{member.FieldName}";
+        Field = step is null ? parent.Field : parent.Parent is null ? step : $"{parent.Field}.{step}";
         Serializer = member.Serializer;
     }
 
@@ -50,9 +51,37 @@ internal sealed class PropertyPath
         ? $"{Field}.{EquivalentValues.InstantField}"
         : Field;
 
-    public IReadOnlyList<PropertyPath> Children => _children ??= ValueSerializer is IDocumentSerializer document
-        ? [.. document.Model.Fields.Select(member => new PropertyPath(this, member))]
-        : [];
+    public ReferenceModel? Reference => (ValueSerializer as IReferenceSerializer)?.Reference;
+
+    /// <summary>Whether the values here are string ids, which may be stored as text or as ObjectIds.</summary>
+    public bool HoldsStringIds =>
+        (Reference is { IsDbRef: false } ? Children[0] : this).Serializer is StringIdSerializer;
+
+    /// <summary>The properties one step down. A reference has only the one that it is stored by.</summary>
+    public IReadOnlyList<PropertyPath> Children => _children ??= ValueSerializer switch
+    {
+        IDocumentSerializer document =>
+            [.. document.Model.Fields.Select(it => new PropertyPath(this, it, it.FieldName))],
+        IReferenceSerializer { Reference: var to } => [new PropertyPath(this, to.Key, to.IsDbRef ? "$id" : null)],
+        _ => [],
+    };
+
+    /// <summary>The property at a stored path that starts here, or null.</summary>
+    public PropertyPath? AtField(string path)
+    {
+        var whole = Parent is null ? path : $"{Field}.{path}";
+        for (var current = this; current is not null;)
+        {
+            current = current.Children.FirstOrDefault(child => child.Field != current.Field
+                && (whole == child.Field || whole.StartsWith($"{child.Field}.", StringComparison.Ordinal)));
+            if (current?.Field == whole)
+            {
+                return current;
+            }
+        }
+
+        return null;
+    }
 
     /// <summary>Follows a dotted path of property names, in any letter case. Nothing is cached for a miss.</summary>
     /// <exception cref="ArgumentException">The path names no stored property.</exception>
@@ -62,14 +91,16 @@ internal sealed class PropertyPath
         var current = this;
         foreach (var step in path.Split('.', deepestPath))
         {
-            current = current.Child(step) ?? throw new ArgumentException(
-                $"{current.ValueSerializer.ValueType.Display()} has no property '{step}'. " +
-                Spelling.Suggest(step, [.. current.Children.Select(child => child.Name)]),
-                parameter);
+            current = current.Child(step) ?? throw new ArgumentException(current.NoSuchChild(step), parameter);
         }
 
         return current;
     }
+
+    public string NoSuchChild(string name) => Reference is { } reference
+        ? ReferenceMessages.OnlyKey(ToString(), reference.Key.Name)
+        : $"{ValueSerializer.ValueType.Display()} has no property '{name}'. " +
+            Spelling.Suggest(name, [.. Children.Select(child => child.Name)]);
 
     public PropertyPath? Child(string name) =>
         Children.LastOrDefault(child => child.Name == name)

@@ -8,7 +8,6 @@ namespace MongoRepo.Mapping;
 /// <summary>A type and the subtypes of it that are loaded now, by their stored names.</summary>
 internal sealed class Subtypes
 {
-    private readonly int _generation = TypeCatalog.Generation;
     private readonly Type _declared;
     private readonly Dictionary<Type, string> _names;
     private readonly Dictionary<Type, BsonValue> _storedNames;
@@ -30,8 +29,6 @@ internal sealed class Subtypes
             each => each.Key,
             each => storesLineage ? LineageOf(each.Key) : each.Value);
     }
-
-    public bool IsCurrent => _declared.IsSealed || _generation == TypeCatalog.Generation;
 
     public bool Any => _names.Count > 1;
 

@@ -12,8 +12,7 @@ internal sealed class TypeHierarchy : IScalarDiscriminatorConvention
 {
     private readonly Type _type;
     private readonly IDiscriminatorConvention? _custom;
-    private readonly bool _storesLineage;
-    private Subtypes? _subtypes;
+    private readonly Current<Subtypes> _subtypes;
 
     public TypeHierarchy(Type type)
     {
@@ -23,7 +22,8 @@ internal sealed class TypeHierarchy : IScalarDiscriminatorConvention
         var hasRootClass = maps.Any(map => map.IsRootClass);
 
         _custom = registered is null || DriverRegistrations.IsBuiltIn(registered) ? null : registered;
-        _storesLineage = hasRootClass && registered is not ScalarDiscriminatorConvention;
+        var storesLineage = hasRootClass && registered is not ScalarDiscriminatorConvention;
+        _subtypes = new(() => type.IsSealed ? 0 : TypeCatalog.Generation, () => new Subtypes(type, storesLineage));
         ElementName = registered?.ElementName ?? "_t";
         IsAlwaysNamed = hasRootClass || maps.Any(map => map.DiscriminatorIsRequired);
     }
@@ -38,8 +38,7 @@ internal sealed class TypeHierarchy : IScalarDiscriminatorConvention
 
     public IEnumerable<Type> Types => Current.Types;
 
-    private Subtypes Current =>
-        _subtypes is { IsCurrent: true } known ? known : _subtypes = new Subtypes(_type, _storesLineage);
+    private Subtypes Current => _subtypes.Value;
 
     /// <summary>Looks ahead in the document at the reader for the type that it names.</summary>
     public Type GetActualType(IBsonReader bsonReader, Type nominalType)

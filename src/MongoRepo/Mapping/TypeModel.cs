@@ -18,5 +18,18 @@ internal sealed class TypeModel(Type type, IReadOnlyList<MemberModel> members, C
     /// <summary>The members that have a field of their own.</summary>
     public IReadOnlyList<MemberModel> Fields { get; } = [.. members.Where(member => !member.IsCatchAll)];
 
+    public MemberModel? FindField(string name)
+    {
+        for (var i = 0; i < Fields.Count; i++)
+        {
+            if (Fields[i].FieldName == name)
+            {
+                return Fields[i];
+            }
+        }
+
+        return null;
+    }
+
     public MemberModel? Find(string name) => Members.LastOrDefault(member => member.Name == name);
 }

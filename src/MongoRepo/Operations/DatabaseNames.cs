@@ -19,6 +19,14 @@ internal sealed record DatabaseNames(string Default, IReadOnlyDictionary<string,
             ? $"is no valid name of a database. Use 1 to {LongestName} bytes, with no space and none of / \\ . \" $."
             : null;
 
+    /// <summary>The real name for a logical or a real one.</summary>
+    public string Resolve(string name)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        var real = Logical.GetValueOrDefault(name, name);
+        return Fault(real) is { } fault ? throw new ArgumentException($"'{name}' {fault}", nameof(name)) : real;
+    }
+
     public string Of(EntityModel entity) => entity.Database is null ? Default
         : Logical.GetValueOrDefault(entity.Database) ?? throw new MappingException(
             $"{entity.Type.Display()} is in the database '{entity.Database}', which has no real name. " +

@@ -3,33 +3,53 @@ using MongoDB.Bson.Serialization;
 using MongoDB.Driver;
 using MongoRepo.Mapping;
 using MongoRepo.Operations.Reading;
+using MongoRepo.Operations.References;
 
 namespace MongoRepo.Operations;
 
 /// <summary>One entity type in one collection: what every operation works on.</summary>
 internal sealed class EntityCollection
 {
+    // The database of the referred entities that name none.
+    private readonly string _home;
     private object? _entities;
 
-    public EntityCollection(MongoRuntime runtime, EntityModel entity, string database, string name)
+    public EntityCollection(MongoRuntime runtime, EntityModel entity, string database, string name, string home)
     {
+        _home = home;
         Runtime = runtime;
         Entity = entity;
+        Database = database;
+        Name = name;
         Driver = runtime.Client.GetDatabase(database).GetCollection<BsonDocument>(name);
         Commands = new Commands(this);
+        Origin = new CollectionOrigin(this);
     }
 
     public MongoRuntime Runtime { get; }
 
     public EntityModel Entity { get; }
 
+    public string Database { get; }
+
+    public string Name { get; }
+
     public IMongoCollection<BsonDocument> Driver { get; }
 
     public Commands Commands { get; }
 
-    public string Name => Driver.CollectionNamespace.CollectionName;
+    public CollectionOrigin Origin { get; }
 
     /// <summary>Reads whole entities. <typeparamref name="T"/> is the entity's type.</summary>
     public ResultReader<T> Entities<T>() =>
         (ResultReader<T>)(_entities ??= new ResultReader<T>(this, (IBsonSerializer<T>)Entity.Serializer));
+
+    /// <summary>The collection of an entity that this one refers to. Those of one database move together.</summary>
+    public EntityCollection Beside(EntityModel other, string? database = null, string? name = null)
+    {
+        database ??= other.Database == Entity.Database ? Database
+            : other.Database is null ? _home
+            : Runtime.Databases.Of(other);
+        return Runtime.Open(other, database, name ?? other.Collection, other.Database is null ? database : _home);
+    }
 }

@@ -5,6 +5,7 @@ using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Options;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Querying.Grammar;
 
@@ -77,7 +78,7 @@ internal sealed class ConditionFilter
         _ => Filters.Equal(_field, Store(argument)),
     };
 
-    private BsonDocument WholeList(List<object?> items) => !_ignoreCase
+    private BsonDocument WholeList(List<object?> items) => !_ignoreCase && _path.Reference is not { IsDbRef: true }
         ? Filters.Equal(_field, new BsonArray(items.Select(Store)))
         : items.Select((item, index) => new BsonDocument($"{_field}.{index}", Matcher(item)))
             .Aggregate(Filters.Compare(_field, "$size", items.Count), Filters.And);
@@ -95,14 +96,8 @@ internal sealed class ConditionFilter
             values.AddRange(arguments.OfType<string>().Select(id => Store(id.ToLowerInvariant())));
         }
 
-        // In a list, a regular expression would be matched, and a document of operators refused.
-        return _ignoreCase || !values.Any(value => value.IsBsonRegularExpression || StartsWithOperator(value))
-            ? Filters.In(_field, values)
-            : Filters.Or(values.ConvertAll(value => Filters.Equal(_field, value)));
+        return _ignoreCase ? Filters.In(_field, values) : Filters.AnyOf(_field, values);
     }
-
-    private static bool StartsWithOperator(BsonValue value) =>
-        value is BsonDocument { ElementCount: > 0 } document && document.GetElement(0).Name.StartsWith('$');
 
     private BsonValue Matcher(object? argument) =>
         _ignoreCase && argument is string text ? Patterns.Whole(text, ignoreCase: true) : Store(argument);
@@ -146,6 +141,11 @@ internal sealed class ConditionFilter
 
     private BsonValue Store(object? argument)
     {
+        if (_values is IReferenceSerializer reference && argument is not null)
+        {
+            return reference.StoreArgument(argument);
+        }
+
         var type = _values.ValueType;
         var isNarrowerNumber = argument is not null && !type.IsInstanceOfType(argument);
         var value = isNarrowerNumber ? Convert.ChangeType(argument, type, CultureInfo.InvariantCulture) : argument;

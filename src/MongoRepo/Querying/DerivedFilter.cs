@@ -33,7 +33,8 @@ internal sealed class DerivedFilter
             _alternatives[^1].Add(new ConditionFilter(condition, ignoreCase, [.. own]));
 
             var path = RuntimeProperty.Of(condition.Property);
-            _hasEquivalentValues |= path.ValueSerializer is StringIdSerializer or DateTimeOffsetSerializer;
+            _hasEquivalentValues |= path.ValueSerializer is StringIdSerializer or DateTimeOffsetSerializer
+                || path.Reference is not null;
             if (WhyNotAsStored(condition, path, ignoreCase) is { } reason)
             {
                 faults.Add(new Fault(FaultKind.Name, reason));
@@ -76,6 +77,12 @@ internal sealed class DerivedFilter
         }
 
         var searchesText = keyword is Keyword.Containing or Keyword.NotContaining && path.Serializer.Items() is null;
+        if ((keyword.IsPattern() || searchesText) && path.ValueSerializer is StringIdSerializer)
+        {
+            return $"{path} may be stored as an ObjectId, which {keyword} cannot match as text. If the ids are " +
+                "text, mark the member [BsonRepresentation(BsonType.String)].";
+        }
+
         return (keyword.IsPattern() || searchesText || ignoreCase) && form != BsonType.String && form is not null
             ? $"{path} is stored as a BSON {form}, which {keyword} cannot match as text. Compare the whole value."
             : null;

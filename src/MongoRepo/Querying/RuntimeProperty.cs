@@ -23,7 +23,9 @@ internal sealed class RuntimeProperty(PropertyPath stored) : IQueryProperty
 
     public IQueryType Type => new RuntimeType(_stored.Serializer.ValueType);
 
-    public IQueryType ValueType => new RuntimeType(_stored.ValueSerializer.ValueType);
+    public IQueryType ValueType => new RuntimeType(_stored.Reference?.TargetType ?? _stored.ValueSerializer.ValueType);
+
+    public bool IsReference => _stored.Reference is not null;
 
     public IReadOnlyList<IQueryProperty> Children =>
         _children ??= [.. _stored.Children.Select(child => new RuntimeProperty(child))];

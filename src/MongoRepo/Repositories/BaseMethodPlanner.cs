@@ -85,7 +85,7 @@ internal sealed class BaseMethodPlanner(Type entity, Type id)
     {
         var from = Expression.Parameter(typeof(Operations.EntityCollection));
         var with = Expression.Parameter(typeof(object[]));
-        var call = Expression.Parameter(typeof(Operations.Call));
+        var call = Expression.Parameter(typeof(Call));
         var arguments = ParametersOf(method).Zip(parameters, (wanted, given) =>
             Expression.Convert(Expression.ArrayIndex(with, Expression.Constant(given.Position)), wanted.ParameterType));
         var body = Expression.Call(method, [from, .. arguments, call]);

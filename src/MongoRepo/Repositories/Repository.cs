@@ -1,6 +1,6 @@
 using System.Linq.Expressions;
 using MongoRepo.Operations;
-using static MongoRepo.Operations.Call;
+using static MongoRepo.Calls.Call;
 
 namespace MongoRepo.Repositories;
 

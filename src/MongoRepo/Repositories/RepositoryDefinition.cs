@@ -1,6 +1,5 @@
 using System.Collections.Frozen;
 using System.Reflection;
-using Castle.DynamicProxy;
 using MongoRepo.Errors;
 using MongoRepo.Mapping;
 using MongoRepo.Operations;
@@ -18,7 +17,7 @@ internal sealed class RepositoryDefinition
     private readonly Type _id;
 
     /// <summary>Checks the entity and the id type. <see cref="PlanMethods"/> checks the rest.</summary>
-    public RepositoryDefinition(Type type, MongoRuntime runtime)
+    public RepositoryDefinition(Type type, MongoRuntime runtime, string? database)
     {
         _interface = type;
         var bases = type.GetInterfaces().Where(each => each.IsMadeFrom(typeof(IRepositoryBase<,>))).ToList();
@@ -31,7 +30,11 @@ internal sealed class RepositoryDefinition
         _id = bases.Count == 1 ? bases[0].GenericTypeArguments[1] : throw Refuse("It has two id types. Keep one.");
         try
         {
-            Collection = runtime.CollectionOf(bases[0].GenericTypeArguments[0]);
+            Collection = runtime.CollectionOf(bases[0].GenericTypeArguments[0], database);
+            foreach (var reference in Collection.Entity.Documents.References)
+            {
+                Collection.Beside(reference.Target);
+            }
         }
         catch (MappingException error)
         {
@@ -56,7 +59,7 @@ internal sealed class RepositoryDefinition
     /// <summary>A plan for each method that has no body.</summary>
     public FrozenDictionary<MethodInfo, MethodPlan> PlanMethods(DefaultMethods bodies)
     {
-        var faults = new[] { IdFault(), AccessFault() }.OfType<string>().Select(Describe).ToList();
+        var faults = new[] { IdFault(), Proxies.Fault(_interface) }.OfType<string>().Select(Describe).ToList();
         var plans = new Dictionary<MethodInfo, MethodPlan>();
         var baseMethods = new BaseMethodPlanner(Collection.Entity.Type, _id);
         var queries = new DerivedQueryPlanner(Collection.Entity);
@@ -113,11 +116,6 @@ internal sealed class RepositoryDefinition
             ? null
             : $"The id type is {_id.Display()}, but {id} is {id.Type.Display()}. Use that, or string.";
     }
-
-    private string? AccessFault() => ProxyUtil.IsAccessible(_interface)
-        ? null
-        : "A proxy cannot implement it. Make it and its entity public, or, if they are internal, add " +
-            "<InternalsVisibleTo Include=\"DynamicProxyGenAssembly2\" /> to the project file.";
 
     private string Describe(string fault) => $"{_interface.Display()}: {fault}";
 

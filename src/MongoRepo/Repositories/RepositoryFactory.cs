@@ -4,49 +4,56 @@ using System.Reflection;
 using Castle.DynamicProxy;
 using MongoRepo.Operations;
 using MongoRepo.Querying;
+using MongoRepo.Transactions;
 
 namespace MongoRepo.Repositories;
 
-/// <summary>Makes the repositories of one container.</summary>
+/// <summary>Makes the repositories of one container. An interface is planned once, for all databases.</summary>
 internal sealed class RepositoryFactory(MongoRuntime runtime)
 {
-    // The generated classes hold no state of a container, and making one is the costly part of start-up.
-    private static readonly ProxyGenerator Generator = new();
-
-    private readonly ConcurrentDictionary<Type, object> _repositories = new();
+    private readonly ConcurrentDictionary<Type, Planned> _plans = new();
+    private readonly ConcurrentDictionary<(Type Interface, string? Database), object> _repositories = new();
 
     /// <summary>The collection of a base interface, which has no methods to plan.</summary>
     public EntityCollection CollectionOf(Type repository)
     {
-        var definition = new RepositoryDefinition(repository, runtime);
+        var definition = new RepositoryDefinition(repository, runtime, database: null);
         definition.CheckIdType();
         return definition.Collection;
     }
 
-    public object Get(Type repository) => _repositories.GetOrAdd(repository, Create);
+    public object Get(Type repository, string? database = null) =>
+        _repositories.GetOrAdd((repository, database), Create);
 
-    private object Create(Type repository)
+    private object Create((Type Interface, string? Database) key)
     {
-        var definition = new RepositoryDefinition(repository, runtime);
-        var bodies = new DefaultMethods(repository);
-        var interceptor = new Interceptor(definition.Collection, definition.PlanMethods(bodies), bodies);
-        return Generator.CreateInterfaceProxyWithoutTarget(repository, interceptor);
+        var definition = new RepositoryDefinition(key.Interface, runtime, key.Database);
+        var planned = _plans.GetOrAdd(key.Interface, type =>
+        {
+            var bodies = new DefaultMethods(type);
+            return new Planned(definition.PlanMethods(bodies), bodies, TransactionalMethods.Of(type, null));
+        });
+        var repository = Proxies.Implement(key.Interface, new Interceptor(definition.Collection, planned));
+        return planned.Transactional.Count == 0 ? repository : Proxies.Implement(
+            key.Interface, new TransactionalInterceptor(repository, planned.Transactional, runtime.Transactions));
     }
 
-    private sealed class Interceptor(
-        EntityCollection collection,
-        FrozenDictionary<MethodInfo, MethodPlan> plans,
-        DefaultMethods bodies) : IInterceptor
+    private sealed record Planned(
+        FrozenDictionary<MethodInfo, MethodPlan> Methods,
+        DefaultMethods Bodies,
+        Dictionary<MethodInfo, TransactionSettings> Transactional);
+
+    private sealed class Interceptor(EntityCollection collection, Planned planned) : IInterceptor
     {
         public void Intercept(IInvocation invocation)
         {
-            if (plans.TryGetValue(invocation.Method, out var plan))
+            if (planned.Methods.TryGetValue(invocation.Method, out var plan))
             {
                 invocation.ReturnValue = plan(collection, invocation.Arguments);
             }
             else
             {
-                bodies.Run(invocation);
+                planned.Bodies.Run(invocation);
             }
         }
     }

@@ -20,9 +20,9 @@ public sealed class InheritanceTests : DatabaseTest
         int Size { get; }
     }
 
-    public sealed record Circle(int Size) : IShape;
+    public sealed record Circle([property: Field("s")] int Size) : IShape;
 
-    public readonly record struct Square(int Size) : IShape;
+    public readonly record struct Square([property: Field("s")] int Size) : IShape;
 
     public sealed record Drawing(int Id, IShape Main, List<IShape> Others);
 
@@ -101,7 +101,7 @@ public sealed class InheritanceTests : DatabaseTest
 
         var read = (await Get<IDrawings>().FindByIdAsync("1"))!;
         Assert.That((read.Main, read.Others[0]), Is.EqualTo(((IShape)new Circle(3), (IShape)new Square(4))));
-        Assert.That((await Stored("drawing"))["main"], Bson.Is("{ _t: 'Circle', size: 3 }"));
+        Assert.That((await Stored("drawing"))["main"], Bson.Is("{ _t: 'Circle', s: 3 }"));
         Assert.That(await Get<IDrawings>().CountByMainSizeAsync(3), Is.EqualTo(1));
     }
 

@@ -32,6 +32,21 @@ public sealed class ShapeTests : DatabaseTest
         [Version] public long Version { get; }
     }
 
+    public abstract class Named
+    {
+        public abstract string Name { get; }
+        public virtual string Secret { get; set; } = "s";
+    }
+
+    public sealed class Login(string name, string password, int qty = 1) : Named
+    {
+        public int Id { get; set; } = 1;
+        public override string Name { get; } = name;
+        [Transient] public override string Secret { get; set; } = "s";
+        public string Password { get; private set; } = $"hash({password})";
+        public int Quantity { get; } = qty;
+    }
+
     public sealed record Settings
     {
         public int Id { get; init; }
@@ -97,7 +112,8 @@ public sealed class ShapeTests : DatabaseTest
         yield return Case(new Money(1.50m), "{ Amount: NumberDecimal('1.50') }");
         yield return Case(decimal.MaxValue, "NumberDecimal('9.999999999999999999999999999999999E+6144')");
         yield return Case(new byte[] { 1 }, "BinData(0, 'AQ==')");
-        yield return Case((1, "a"), "[1, 'a']");
+        yield return Case((1, Guid.Empty), $"[1, UUID('{Guid.Empty}')]");
+        yield return Case(KeyValuePair.Create("a", Guid.Empty), $"{{ k: 'a', v: UUID('{Guid.Empty}') }}");
         yield return Case(new BsonDocument("a", 1), "{ a: 1 }");
     }
 
@@ -118,6 +134,17 @@ public sealed class ShapeTests : DatabaseTest
 
         Assert.That(
             (read.Id, read.Name, read.Size, read.Note, read.Version), Is.EqualTo((saved.Id, "A", 2, "kept", 1)));
+    }
+
+    [Test]
+    public async Task Find_ConstructorChangesOrRenamesItsArguments_GivesWhatWasStored()
+    {
+        await Repository<Login>().InsertAsync(new Login("n", "pw", 7));
+
+        var read = (await Repository<Login>().FindAllAsync())[0];
+
+        Assert.That((read.Name, read.Password, read.Quantity), Is.EqualTo(("n", "hash(pw)", 7)));
+        Assert.That((await Stored("login")).Names, Is.EquivalentTo(["_id", "Name", "Password", "Quantity"]));
     }
 
     [Test]

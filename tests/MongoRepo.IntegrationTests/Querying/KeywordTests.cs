@@ -133,6 +133,8 @@ public sealed class KeywordTests : DatabaseTest
         Assert.That(rows.AsQueryable().Count(row => row.Seen >= elsewhere), Is.EqualTo(3));
         Assert.That(
             rows.AsQueryable().Select(row => row.Seen == elsewhere).ToList(), Is.EqualTo([true, true, false, false]));
+        var byLinq = rows.AsQueryable().OrderByDescending(row => row.Seen).ThenBy(row => row.Id);
+        Assert.That(byLinq.Select(row => row.Id).ToList(), Is.EqualTo([3, 1, 2, 4]));
         var sorted = await rows.FindAllAsync(Sort.ByDescending("Seen").ThenBy("Id"));
         Assert.That(sorted.Select(row => row.Id), Is.EqualTo([3, 1, 2, 4]));
     }

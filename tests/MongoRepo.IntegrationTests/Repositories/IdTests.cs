@@ -105,6 +105,31 @@ public sealed class IdTests : DatabaseTest
     }
 
     [Test]
+    public async Task Lambda_GeneratedStringId_IsFound()
+    {
+        var things = Get<IThings>();
+        var id = (await things.SaveAsync(new())).Id;
+
+        Assert.That(await things.CountAsync(thing => thing.Id == id), Is.EqualTo(1));
+        Assert.That(await things.CountAsync(thing => thing.Id != id), Is.Zero);
+        Assert.That(
+            things.AsQueryable().Select(thing => new { Key = thing.Id }).Count(it => it.Key == id), Is.EqualTo(1));
+        Assert.That(things.AsQueryable().Select(thing => thing.Id == id).Single(), Is.True);
+    }
+
+    [Test]
+    public async Task Find_IdInAFormThatASaveWouldMiss_IsRefused()
+    {
+        await Store("thing", $"{{ _id: '{Hex}' }}");
+        var asText = await Assert.ThrowsAsync<MappingException>(() => Repository<Thing<ObjectId>>().FindAllAsync());
+        await Raw("thing").DeleteManyAsync("{}");
+        await Store("thing", "{ _id: { Number: 1, Region: 'eu' } }");
+        var reordered = await Assert.ThrowsAsync<MappingException>(() => Repository<Thing<Key>>().FindAllAsync());
+
+        Assert.That(new[] { asText.Message, reordered.Message }, Is.All.Contains("a save would miss its document"));
+    }
+
+    [Test]
     public async Task Save_TwoNewEntitiesWithIdZero_TheSecondDoesNotOverwriteTheFirst()
     {
         var things = Repository<Thing<int>>();

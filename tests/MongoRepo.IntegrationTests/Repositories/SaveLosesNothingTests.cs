@@ -79,6 +79,17 @@ public sealed class SaveLosesNothingTests : DatabaseTest
     }
 
     [Test]
+    public async Task Save_EntityThatLinqBuiltFromSomeFields_IsRefused()
+    {
+        await Store("holder", "{ _id: 1, One: { Name: 'kept' } }");
+        var part = Repository<Holder>().AsQueryable().Select(holder => new Holder { Id = holder.Id }).Single();
+
+        var error = await Assert.ThrowsAsync<MappingException>(() => Repository<Holder>().SaveAsync(part));
+
+        Assert.That(error.Message, Does.Contain("only some of its fields"));
+    }
+
+    [Test]
     public async Task Save_CatchAllMember_SetsAddsAndRemovesItsFields()
     {
         await Store("open", "{ _id: 1, Name: 'n', gone: 1, kept: 2, 'odd.name': 3 }");

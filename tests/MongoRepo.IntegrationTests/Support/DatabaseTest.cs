@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging;
 using MongoRepo.Testing;
 
 namespace MongoRepo.IntegrationTests;
@@ -12,6 +13,15 @@ public abstract class DatabaseTest
     private ServiceProvider? _services;
 
     protected string DatabaseName { get; } = TestServer.Instance.CreateDatabaseName();
+
+    /// <summary>The real name of the logical database "other".</summary>
+    protected string OtherDatabaseName { get; } = TestServer.Instance.CreateDatabaseName();
+
+    protected LogRecorder Logs { get; } = new();
+
+    protected IMongoTemplate Template => Get<IMongoTemplate>();
+
+    protected ITransactionTemplate Transactions => Get<ITransactionTemplate>();
 
     protected IMongoDatabase Database => TestServer.Client.GetDatabase(DatabaseName);
 
@@ -48,10 +58,11 @@ public abstract class DatabaseTest
         Action<MongoRepoOptions>? configure = null,
         Action<MongoRepoBuilder>? add = null)
     {
-        var services = new ServiceCollection();
+        var services = new ServiceCollection().AddLogging(log => log.AddProvider(Logs).SetMinimumLevel(LogLevel.Debug));
         var builder = services.AddMongoRepositories(TestServer.Instance.ConnectionString, options =>
         {
             options.Database = DatabaseName;
+            options.Databases["other"] = OtherDatabaseName;
             options.ConfigureClient = settings =>
             {
                 settings.ApplicationName = DatabaseName;
@@ -74,11 +85,15 @@ public abstract class DatabaseTest
     protected T Get<T>()
         where T : class => Services.GetRequiredService<T>();
 
-    protected IMongoCollection<BsonDocument> Raw(string collection) => Database.GetCollection<BsonDocument>(collection);
+    /// <summary>A collection of the test's database, or of its second one if the name starts with "other/".</summary>
+    protected IMongoCollection<BsonDocument> Raw(string collection) => collection.Split('/') is ["other", var name]
+        ? TestServer.Client.GetDatabase(OtherDatabaseName).GetCollection<BsonDocument>(name)
+        : Database.GetCollection<BsonDocument>(collection);
 
     /// <summary>Under Wine, the server crashes when two callers create one collection at the same moment.</summary>
     protected Task CreateBeforeRacing(params string[] collections) =>
-        Task.WhenAll(collections.Select(name => Database.CreateCollectionAsync(name)));
+        Task.WhenAll(collections.Select(Raw)
+            .Select(it => it.Database.CreateCollectionAsync(it.CollectionNamespace.CollectionName)));
 
     protected Task Store(string collection, params string[] documents) =>
         Raw(collection).InsertManyAsync(documents.Select(BsonDocument.Parse));
@@ -100,6 +115,7 @@ public abstract class DatabaseTest
         try
         {
             await TestServer.Client.DropDatabaseAsync(DatabaseName);
+            await TestServer.Client.DropDatabaseAsync(OtherDatabaseName);
         }
         catch (TimeoutException)
         {

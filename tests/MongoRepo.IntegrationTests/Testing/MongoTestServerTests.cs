@@ -44,6 +44,7 @@ public sealed class MongoTestServerTests : DatabaseTest
 
         Assert.That(output, Has.Some.EqualTo("2 adults: first@example.com, third@example.com"));
         Assert.That(output, Has.Some.StartsWith("A stale save is refused"));
+        Assert.That(output, Has.Some.EqualTo("first@example.com works for Example Ltd, which the cascade saved."));
         Assert.That(await AllStored("mine"), Has.Count.EqualTo(1));
         foreach (var name in await TestServer.Client.ListDatabaseNames().ToListAsync())
         {

@@ -29,11 +29,22 @@ public sealed class EntityModelTests
     [Document(Database = "audit")]
     public sealed record Elsewhere(int Id);
 
-    public sealed class Unbound(string text)
+    public sealed class Opaque(string text)
     {
-        public int Id { get; set; }
-        public string Name { get; } = text;
+        private readonly string _hidden = text;
+
+        public string Value => _hidden;
     }
+
+    public sealed record WithOpaque(int Id, Opaque Code);
+
+    public sealed record ToText(int Id, [property: DbRef] string Other);
+
+    public sealed record ToNoId(int Id, [property: DbRef] NoId Other);
+
+    public sealed record ByUnknownKey(int Id, [property: DocumentReference(Key = "Idd")] ByUnknownKey Other);
+
+    public sealed record ToElsewhere(int Id, [property: DbRef] Elsewhere Other);
 
     [TestCase(typeof(NoId), "NoId has no id")]
     [TestCase(typeof(TwoIds), "[Id] on both 'A' and 'B'")]
@@ -45,7 +56,11 @@ public sealed class EntityModelTests
     [TestCase(typeof(WithUnstorable), "field 'Items.Huge': BigInteger has no stored form")]
     [TestCase(typeof(Nameless), "cannot be stored in a collection named ''")]
     [TestCase(typeof(Elsewhere), "Set MongoRepoOptions.Databases[\"audit\"]")]
-    [TestCase(typeof(Unbound), "'Name' would be lost")]
+    [TestCase(typeof(WithOpaque), "Opaque has no stored form")]
+    [TestCase(typeof(ToText), "ToText.Other is marked as a reference, but holds String")]
+    [TestCase(typeof(ToNoId), "ToNoId.Other cannot refer to its target. NoId has no id")]
+    [TestCase(typeof(ByUnknownKey), "no property 'Idd' to be the Key. Did you mean 'Id'?")]
+    [TestCase(typeof(ToElsewhere), "Set MongoRepoOptions.Databases[\"audit\"]")]
     public void Resolve_EntityThatCannotWork_SaysWhy(Type entity, string cause)
     {
         using var services = Offline.Container();

@@ -20,7 +20,10 @@ public sealed record Person(
     Zip AddressZip,
     List<string> Tags,
     TimeSpan Wait,
-    Person? Boss);
+    Person? Boss,
+    [property: DbRef] Firm? Employer);
+
+public sealed record Firm(int Id, string Title);
 
 /// <summary>Methods of a repository of <see cref="Person"/>, and what is wrong with each, if anything.</summary>
 internal static class MethodTable
@@ -47,6 +50,7 @@ internal static class MethodTable
             new("FindByBossBossAgeIsBetweenOrTagsIsNotEmpty", Many, Number, Number),
             "Boss.Boss.Age Between Or Tags NotEmpty"),
         Row(new("FindAllByOrderByBossAge", Many), "OrderBy Boss.Age"),
+        Row(new("FindByEmployerOrEmployerId", Many, typeof(Firm), Number), "Employer Is Or Employer.Id Is"),
         Row(new("FindTopicsByAge", Many, typeof(short)), "Age Is"),
         Row(new("FindDistinctCreatedByByAge", typeof(string[]), Number), "Age Is"),
     ];
@@ -67,6 +71,10 @@ internal static class MethodTable
         Row(new("FindEveryone", Many), "hold 'By'"),
         Row(new("FindAllOrderByLastName", Many, Text), "'By' must precede 'OrderBy'"),
         Row(new("FindPeopleTop3ByAge", Many, Number), "must follow the verb"),
+        Row(new("FindByEmployerTitle", Many, Text), "Employer is a reference, so only its Id is stored here"),
+        Row(new("DeleteLast1ByAge", Number, Number), "Last is no keyword"),
+        Row(new("DeleteTagsByAge", Number, Number), "would delete whole documents, not their Tags"),
+        Row(new("FindByIdStartingWith", Many, Text), "may be stored as an ObjectId"),
         Row(new("FindTop0ByAge", Many, Number), "The limit must be from 1"),
         Row(new("FindDistinctByAge", Many, Number), "Whole entities are always distinct"),
         Row(new("FindByAgeBetween", Many, Number), "needs 2 value parameters (Age Between: 2), but the method has 1"),

@@ -16,7 +16,7 @@ internal static class ClassMaps
         BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
 
     private static readonly Type[] MarksOfStoredMembers =
-        [typeof(IdAttribute), typeof(FieldAttribute), typeof(VersionAttribute)];
+        [typeof(IdAttribute), typeof(FieldAttribute), typeof(VersionAttribute), typeof(ReferenceAttribute)];
 
     /// <summary>A class map that has the settings of the class, but not yet those of its members.</summary>
     public static BsonClassMap Outline(Type type) => DriverRegistrations.ClassMap(type) ?? CreateOutline(type);
@@ -36,7 +36,7 @@ internal static class ClassMaps
             {
                 map.UnmapMember(member);
             }
-            else if (!isMapped && !IsOverride(member) && (isMarked || IsBoundToConstructor(member) || IsPath(member)))
+            else if (!isMapped && (isMarked || IsBoundToConstructor(member) || IsPath(member)))
             {
                 map.MapMember(member);
             }
@@ -85,19 +85,25 @@ internal static class ClassMaps
         conventions.OfType<IPostProcessingConvention>().ToList().ForEach(convention => convention.PostProcess(map));
     }
 
-    // The driver stores such a member only where the whole class is immutable.
-    private static bool IsBoundToConstructor(MemberInfo member) =>
-        member is PropertyInfo { GetMethod.IsPublic: true, CanWrite: false } or FieldInfo { IsPublic: true }
-        && member.DeclaringType!.GetConstructor([]) is null
-        && member.DeclaringType.GetConstructors(Declared)
+    // Where a constructor takes values, read-only members hold them. The driver stores those only where the whole
+    // class is immutable and they are named like the parameters.
+    private static bool IsBoundToConstructor(MemberInfo member)
+    {
+        var parameters = member.DeclaringType!.GetConstructors(Declared)
             .SelectMany(constructor => constructor.GetParameters())
-            .Any(parameter => Creators.Matches(parameter, member));
+            .Where(parameter => parameter.ParameterType != member.DeclaringType);
+        return member switch
+        {
+            FieldInfo { IsPublic: true } => parameters.Any(),
+            PropertyInfo { GetMethod.IsPublic: true, CanWrite: false } property =>
+                parameters.Any(
+                    each => MemberAccess.BackingField(property) is not null || Creators.Matches(each, member)),
+            _ => false,
+        };
+    }
 
     // An interface stores nothing itself. Its properties are there for queries, and those need no setter.
     private static bool IsPath(MemberInfo member) =>
         member is PropertyInfo { DeclaringType.IsInterface: true, GetMethod.IsAbstract: true } property
         && property.GetIndexParameters().Length == 0;
-
-    private static bool IsOverride(MemberInfo member) =>
-        member is PropertyInfo { GetMethod: { } getter } && getter.GetBaseDefinition() != getter;
 }

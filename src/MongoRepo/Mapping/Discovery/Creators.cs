@@ -2,7 +2,6 @@ using System.Reflection;
 using System.Runtime.CompilerServices;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Attributes;
-using MongoRepo.Errors;
 
 namespace MongoRepo.Mapping.Discovery;
 
@@ -23,12 +22,12 @@ internal static class Creators
             return chosen;
         }
 
-        // An empty constructor serves where every member can be set afterwards and no public one takes more.
+        // An empty constructor is the safest, since it cannot change a stored value on its way in.
         var constructor = type.GetConstructors(Instance)
             .Select(each => Bind(each, members))
             .OfType<Creator>()
-            .OrderByDescending(each => each.Constructor!.IsPublic)
-            .ThenByDescending(each => each.Arguments.Count == 0)
+            .OrderByDescending(each => each.Arguments.Count == 0 && members.All(member => member.CanBeSet))
+            .ThenByDescending(each => each.Constructor!.IsPublic)
             .ThenByDescending(each => each.Arguments.Count(argument => argument.Member is not null))
             .FirstOrDefault();
         if (constructor is not null)
@@ -36,7 +35,6 @@ internal static class Creators
             return constructor;
         }
 
-        RefuseUnstoredState(type, members);
         Func<object> uninitialized = () => RuntimeHelpers.GetUninitializedObject(type);
         return new Creator(null, type.IsValueType ? null : uninitialized, []);
     }
@@ -50,9 +48,8 @@ internal static class Creators
 
         var creator = map.CreatorMaps
             .Where(each => each.Arguments is not null)
-            .OrderByDescending(each => each.MemberInfo?.IsDefined(typeof(BsonConstructorAttribute)) ?? true)
-            .ThenByDescending(each => each.Arguments.Count())
-            .FirstOrDefault();
+            .Where(each => each.MemberInfo is not ConstructorInfo it || it.IsDefined(typeof(BsonConstructorAttribute)))
+            .MaxBy(each => each.Arguments.Count());
         if (creator is null)
         {
             return null;
@@ -62,7 +59,8 @@ internal static class Creators
         var parameters = ((MethodBase?)constructor ?? creator.Delegate.GetType().GetMethod("Invoke")!).GetParameters();
         var arguments = creator.Arguments.Zip(parameters, (argument, parameter) =>
             new CreatorArgument(parameter, members.FirstOrDefault(member => member.Name == argument.Name)));
-        return new Creator(constructor, constructor is null ? creator.Delegate : null, [.. arguments]);
+        return new Creator(
+            constructor, constructor is null ? creator.Delegate : null, [.. arguments]) { IsChosen = true };
     }
 
     private static Creator? Bind(ConstructorInfo constructor, IReadOnlyList<MemberModel> members)
@@ -83,21 +81,5 @@ internal static class Creators
         }
 
         return new Creator(constructor, null, arguments);
-    }
-
-    // With no constructor to call, a get-only property that is not stored would come back empty.
-    private static void RefuseUnstoredState(Type type, IReadOnlyList<MemberModel> members)
-    {
-        var lost = type.GetProperties(BindingFlags.Instance | BindingFlags.Public).FirstOrDefault(property =>
-            MemberAccess.BackingField(property) is not null
-            && !property.IsDefined(typeof(TransientAttribute))
-            && !property.IsDefined(typeof(BsonIgnoreAttribute))
-            && members.All(member => member.Name != property.Name));
-        if (lost is { CanWrite: false })
-        {
-            throw new MappingException(
-                $"{type.Display()} has no constructor whose parameters are all named after stored members, so " +
-                $"'{lost.Name}' would be lost. Name the parameters after the members, or mark it [Field].");
-        }
     }
 }

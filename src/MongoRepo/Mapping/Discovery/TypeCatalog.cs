@@ -21,12 +21,14 @@ internal static class TypeCatalog
     /// <summary>Changes when an assembly is loaded, which outdates earlier answers.</summary>
     public static int Generation => Volatile.Read(ref s_generation);
 
-    /// <summary>The types of the assemblies that can name <paramref name="type"/>, directly or not.</summary>
-    public static IEnumerable<Type> TypesThatSee(Type type)
+    public static IEnumerable<Type> TypesThatSee(Type type) => AssembliesThatSee(type).SelectMany(TypesOf);
+
+    /// <summary>The assemblies that can name <paramref name="type"/>, directly or not.</summary>
+    public static IEnumerable<Assembly> AssembliesThatSee(Type type)
     {
         if (!IsApplication(type.Assembly))
         {
-            return AppDomain.CurrentDomain.GetAssemblies().Where(IsApplication).SelectMany(TypesOf);
+            return AppDomain.CurrentDomain.GetAssemblies().Where(IsApplication);
         }
 
         var others = AppDomain.CurrentDomain.GetAssemblies().Where(IsApplication).ToHashSet();
@@ -40,7 +42,7 @@ internal static class TypeCatalog
             found.AddRange(dependents);
         }
 
-        return found.SelectMany(TypesOf);
+        return found;
     }
 
     public static Type[] TypesOf(Assembly assembly) => Types.GetValue(assembly, static assembly =>

@@ -4,6 +4,7 @@ using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Attributes;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Mapping.Discovery;
@@ -14,20 +15,44 @@ internal sealed class TypeModelBuilder(MappingModel model, Type type, bool isRoo
     public TypeModel Build()
     {
         var levels = Describe();
-        var maps = levels.SelectMany(level => level.Members).ToList();
+        var maps = levels.SelectMany(level => level.Members)
+            .DistinctBy(Declaration)
+            .Where(map => Mark<TransientAttribute>(map) is null && Mark<BsonIgnoreAttribute>(map) is null)
+            .ToList();
         var id = FindId(levels.Select(level => level.Map), maps);
         var catchAll = levels.Select(level => level.Map.ExtraElementsMemberMap).LastOrDefault(map => map is not null);
 
         var members = maps.Select(map => CreateMember(map, map == id, map == catchAll)).ToList();
+        members = type.IsInterface ? [.. members.Select(AsImplemented).OfType<MemberModel>()] : members;
         RefuseClashes(members);
-        if (members.Count == 0 && type.Namespace?.Split('.')[0] == nameof(System) && !type.IsInterface)
+        if (members.Count == 0 && HasHiddenState())
         {
             throw new MappingException(
-                $"{type.Display()} has no stored form. Mark the member [Transient], or give it a serializer.");
+                $"{type.Display()} has no stored form: it would be stored as an empty document. Mark its fields " +
+                "[Field], give it a serializer, or mark the member that holds it [Transient].");
         }
 
         var creator = type.IsAbstract ? null : Creators.Choose(levels[^1].Map, members);
         return new TypeModel(type, members, creator);
+    }
+
+    private bool HasHiddenState() =>
+        (type.Namespace?.Split('.')[0] == nameof(System) && !type.IsInterface)
+        || (!type.IsAbstract && type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic)
+            .Any(field => !field.IsDefined(typeof(TransientAttribute)) && !field.Name.StartsWith('<')));
+
+    // The classes decide how an interface's property is stored. Where they disagree, there is no field to query.
+    private MemberModel? AsImplemented(MemberModel declared)
+    {
+        var classes = model.GetHierarchy(type).Types.Where(each => !each.IsAbstract).ToList();
+        var stored = classes.SelectMany(each => model.GetDocumentSerializer(each, isRoot).MappableFields())
+            .Where(member => member.Name == declared.Name)
+            .DistinctBy(member => member.FieldName)
+            .ToList();
+        return classes.Count == 0 || declared.IsId ? declared
+            : stored is [var only] && only.Type == declared.Type
+            ? new MemberModel(declared.Map, declared.Info, only.FieldName, only.Serializer)
+            : null;
     }
 
     // Base classes come first, as their fields do in the document.
@@ -64,7 +89,9 @@ internal sealed class TypeModelBuilder(MappingModel model, Type type, bool isRoo
 
     private MemberModel CreateMember(BsonMemberMap map, bool isId, bool isCatchAll)
     {
-        var serializer = SerializerFactory.Finish(model.Serializers.Adopt(map));
+        var serializer = ReferenceModel.MarkOf(Declaration(map), map.MemberType) is { } reference
+            ? ForReference(map, reference, isId)
+            : SerializerFactory.Finish(model.Serializers.Adopt(map));
         if (isId && isRoot && serializer is StringSerializer { Representation: BsonType.String }
             && Mark<BsonRepresentationAttribute>(map) is null)
         {
@@ -77,6 +104,31 @@ internal sealed class TypeModelBuilder(MappingModel model, Type type, bool isRoo
             IsCatchAll = isCatchAll,
             OmitsNull = map.IgnoreIfNull || model.Options.OmitNulls,
         };
+    }
+
+    private IBsonSerializer ForReference(BsonMemberMap map, ReferenceAttribute mark, bool isId)
+    {
+        var item = ReferenceModel.ItemOf(map.MemberType);
+        var reference = new ReferenceModel(model, map.MemberInfo, mark, item);
+        var fault = isId ? "is the id. Use another member"
+            : Declaration(map).GetCustomAttributes<ReferenceAttribute>().Count() > 1 ? "twice. Keep one attribute"
+            : item.IsValueType || item == typeof(string) || item == typeof(object)
+            ? $"holds {item.Display()}. Declare it as the entity that it refers to, or as Ref<T>"
+            : null;
+        if (fault is not null)
+        {
+            throw new MappingException($"{reference} is marked as a reference, but {fault}.");
+        }
+
+        model.Targets.Note(reference.TargetType, mark);
+        var kind = reference.IsLazy ? typeof(LazyReferenceSerializer<>) : typeof(EagerReferenceSerializer<>);
+        return Around(
+            model.Serializers.Adopt(map), Generic.Create<IBsonSerializer>(kind, [reference.TargetType], reference));
+
+        IBsonSerializer Around(IBsonSerializer outer, IBsonSerializer inner) => outer.ValueType == item ? inner
+            : outer is IChildSerializerConfigurable container
+            ? container.WithChildSerializer(Around(container.ChildSerializer, inner))
+            : throw new MappingException($"{reference} is a reference, so it cannot have a serializer of its own.");
     }
 
     private string FieldName(BsonMemberMap map)
@@ -116,7 +168,8 @@ internal sealed class TypeModelBuilder(MappingModel model, Type type, bool isRoo
     // Where this type overrides the property, the override may carry attributes of its own.
     private MemberInfo Declaration(BsonMemberMap map) =>
         map.MemberInfo is PropertyInfo { GetMethod: { IsVirtual: true } getter }
-            ? type.GetProperties().FirstOrDefault(each => each.GetMethod?.GetBaseDefinition() == getter)
+            ? type.GetProperties()
+                .FirstOrDefault(each => each.GetMethod?.GetBaseDefinition() == getter.GetBaseDefinition())
                 ?? map.MemberInfo
             : map.MemberInfo;
 }

@@ -51,11 +51,18 @@ internal static class BsonValues
         return holder[0];
     }
 
+    public static object? To(IBsonSerializer serializer, BsonValue value) => (serializer, value) switch
+    {
+        (StringSerializer or StringIdSerializer, BsonString text) => text.Value,
+        (Int32Serializer, BsonInt32 number) => number.Value,
+        _ => To(new WideningSerializer<object?>(ExactNumbers.ForReading(serializer)), value),
+    };
+
     public static T To<T>(IBsonSerializer<T> serializer, BsonValue value)
     {
         using var reader = new BsonDocumentReader(new BsonDocument(Holder, value));
         reader.ReadStartDocument();
         reader.ReadName(Holder);
-        return serializer.Deserialize(BsonDeserializationContext.CreateRoot(reader));
+        return new ValueCodec<T>(serializer).Read(BsonDeserializationContext.CreateRoot(reader));
     }
 }

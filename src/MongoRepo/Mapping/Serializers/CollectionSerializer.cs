@@ -18,6 +18,7 @@ internal sealed class CollectionSerializer<TCollection, TItem>(IBsonSerializer<T
 
     private readonly Func<List<TItem>, TCollection> _make = s_make ??= CollectionFactory.ForItems<TCollection, TItem>();
     private readonly ValueCodec<TItem> _items = new(itemSerializer);
+    private readonly bool _holdsReferences = itemSerializer is References.IReferenceSerializer;
 
     public IBsonSerializer ChildSerializer => _items.Serializer;
 
@@ -40,7 +41,13 @@ internal sealed class CollectionSerializer<TCollection, TItem>(IBsonSerializer<T
         reader.ReadStartArray();
         for (var index = 0; reader.ReadBsonType() != BsonType.EndOfDocument; index++)
         {
-            items.Add(_items.Read(context, index));
+            // A reference whose target is missing is left out.
+            var isReference = _holdsReferences && reader.CurrentBsonType != BsonType.Null;
+            var item = _items.Read(context, index);
+            if (!isReference || item is not null)
+            {
+                items.Add(item);
+            }
         }
 
         reader.ReadEndArray();

@@ -22,8 +22,7 @@ internal sealed class CustomEntitySerializer<T>(EntityModel entity) : Serializer
         var value = BsonValues.To(_custom, stored);
         foreach (var member in _managed.Where(member => member.CanBeSet && stored.Contains(member.FieldName)))
         {
-            var info = new BsonSerializationInfo(member.FieldName, member.Serializer, member.Type);
-            member.SetValue(value, info.DeserializeValue(stored[member.FieldName]));
+            member.SetValue(value, BsonValues.To(member.Serializer, stored[member.FieldName]));
         }
 
         // Only the serializer knows which fields it maps. Those that it later leaves out are to be unset.

@@ -118,7 +118,14 @@ internal sealed class DictionarySerializer<TDictionary, TKey, TValue>(
         while (reader.ReadBsonType() != BsonType.EndOfDocument)
         {
             var name = reader.ReadName();
-            pairs.Add(_keys.Parse(name), _values.Read(context, name));
+            var wasNull = reader.CurrentBsonType == BsonType.Null;
+            var value = _values.Read(context, name);
+
+            // A reference whose target is missing is left out.
+            if (value is not null || wasNull || ValueSerializer is not References.IReferenceSerializer)
+            {
+                pairs.Add(_keys.Parse(name), value);
+            }
         }
 
         reader.ReadEndDocument();

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Linq.Expressions;
+using System.Reflection;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
 using static System.Linq.Expressions.Expression;
@@ -14,7 +15,7 @@ internal sealed class DocumentReader<T>
 {
     private readonly TypeModel _model;
     private readonly FieldTable _fields;
-    private readonly Func<BsonDeserializationContext, string?, T> _read;
+    private readonly Func<BsonDeserializationContext, string?, object?, T> _read;
 
     public DocumentReader(TypeModel model, Remainders remainders, bool isRoot)
     {
@@ -24,13 +25,22 @@ internal sealed class DocumentReader<T>
     }
 
     /// <summary>Reads one document. The field <paramref name="typeField"/> has been dealt with.</summary>
-    public T Read(BsonDeserializationContext context, string? typeField) => _read(context, typeField);
+    public T Read(BsonDeserializationContext context, string? typeField, object? shell = null) =>
+        _read(context, typeField, shell);
+
+    // Reflection can run a constructor on an instance that exists already.
+    private static T Construct(ConstructorInfo? constructor, object shell, object?[] arguments)
+    {
+        constructor?.Invoke(shell, BindingFlags.DoNotWrapExceptions, null, arguments, null);
+        return (T)shell;
+    }
 
     private static MappingException Missing(MemberModel member) =>
         new($"The field '{member.FieldName}' is missing, but {member} is [BsonRequired]. Store it, or drop the mark.");
 
-    private Func<BsonDeserializationContext, string?, T> Compile()
+    private Func<BsonDeserializationContext, string?, object?, T> Compile()
     {
+        var shell = Parameter(typeof(object));
         var context = Parameter(typeof(BsonDeserializationContext));
         var typeField = Parameter(typeof(string));
         var cursor = Variable(typeof(FieldCursor));
@@ -42,7 +52,7 @@ internal sealed class DocumentReader<T>
             Assign(cursor, New(typeof(FieldCursor).GetConstructors()[0], context, Constant(_fields), typeField)),
             ReadFields(cursor, slots),
             .. slots.Values.Select(slot => CompleteSlot(cursor, slot)),
-            Assign(result, Create(slots)),
+            Assign(result, Create(slots, shell)),
             Initialize(result, nameof(ISupportInitialize.BeginInit)),
             .. slots.Values.Where(IsSetAfterCreation).Select(slot =>
                 IfThen(slot.IsFilled, MemberAccess.Assign(result, slot.Member.Info, slot.Value))),
@@ -53,7 +63,7 @@ internal sealed class DocumentReader<T>
 
         var locals = slots.Values.SelectMany(slot => new[] { slot.Value, slot.IsFilled });
         var body = Block([cursor, result, .. locals], steps);
-        return Lambda<Func<BsonDeserializationContext, string?, T>>(body, context, typeField).Compile();
+        return Lambda<Func<BsonDeserializationContext, string?, object?, T>>(body, context, typeField, shell).Compile();
     }
 
     private LoopExpression ReadFields(ParameterExpression cursor, Dictionary<MemberModel, Slot> slots)
@@ -62,7 +72,9 @@ internal sealed class DocumentReader<T>
         var cases = _model.Fields.Select((member, index) =>
         {
             var codec = Constant(Generic.Create<object>(typeof(ValueCodec<>), [member.Type], member.Serializer));
-            var read = _fields.KeepsStructFields(member) ? nameof(FieldCursor.ReadStructs) : nameof(FieldCursor.Read);
+            var read = _fields.IsMatchedOnSave(member) ? nameof(FieldCursor.ReadKey)
+                : _fields.KeepsStructFields(member) ? nameof(FieldCursor.ReadStructs)
+                : nameof(FieldCursor.Read);
             return SwitchCase(slots[member].Fill(Call(cursor, read, [member.Type], codec)), Constant(index));
         });
         var next = Call(cursor, nameof(FieldCursor.Next), null);
@@ -88,7 +100,7 @@ internal sealed class DocumentReader<T>
         return member.Map.IsDefaultValueSpecified ? IfThen(Not(slot.IsFilled), slot.Fill(stated)) : Empty();
     }
 
-    private Expression Create(Dictionary<MemberModel, Slot> slots)
+    private ConditionalExpression Create(Dictionary<MemberModel, Slot> slots, ParameterExpression shell)
     {
         var creator = _model.Creator ?? throw new MappingException($"{typeof(T).Display()} cannot be created.");
         var arguments = creator.Arguments.Select(argument =>
@@ -102,17 +114,23 @@ internal sealed class DocumentReader<T>
                 : fallback;
         });
 
-        return creator switch
+        var boxed = NewArrayInit(typeof(object), arguments.Select(argument => Convert(argument, typeof(object))));
+        var chosen = Constant(creator.Constructor, typeof(ConstructorInfo));
+        Expression fresh = creator switch
         {
             { Constructor: { } constructor } => New(constructor, arguments),
             { Factory: { } factory } => Convert(Invoke(Constant(factory), arguments), typeof(T)),
             _ => Default(typeof(T)),
         };
+        var inShell = Call(typeof(DocumentReader<T>), nameof(Construct), null, chosen, shell, boxed);
+        return Condition(ReferenceEqual(shell, Constant(null)), fresh, inShell);
     }
 
     // A computed property that is marked as stored is written, but has nowhere to be read into.
-    private bool IsSetAfterCreation(Slot slot) =>
-        slot.Member.CanBeSet && _model.Creator!.Arguments.All(argument => argument.Member != slot.Member);
+    // One with a setter is set even after the constructor, which may have hashed or scaled what it was given.
+    private bool IsSetAfterCreation(Slot slot) => slot.Member.CanBeSet
+        && (_model.Creator!.Arguments.All(argument => argument.Member != slot.Member)
+            || (!_model.Creator.IsChosen && !slot.Member.Map.IsReadOnly));
 
     private static Expression Initialize(ParameterExpression result, string step) =>
         typeof(T).IsAssignableTo(typeof(ISupportInitialize))

@@ -1,8 +1,10 @@
 using MongoDB.Bson;
+using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Conventions;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Mapping.Discovery;
+using MongoRepo.Mapping.References;
 
 namespace MongoRepo.Mapping.Serializers;
 
@@ -16,6 +18,7 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
     private readonly Lazy<TypeModel> _model =
         new(() => new TypeModelBuilder(mapping, typeof(T), isRoot).Build(), LazyThreadSafetyMode.PublicationOnly);
 
+    private Current<IReadOnlyList<ReferenceModel>>? _references;
     private TypeHierarchy? _hierarchy;
     private DocumentReader<T>? _reader;
     private DocumentWriter<T>? _writer;
@@ -23,6 +26,8 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
     public TypeModel Model => _model.Value;
 
     public Remainders Remainders { get; } = new();
+
+    public IReadOnlyList<ReferenceModel> References => (_references ??= WatchReferences()).Value;
 
     public IDiscriminatorConvention DiscriminatorConvention => Hierarchy;
 
@@ -46,15 +51,18 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
             throw Mismatch.Reading(stored, typeof(T));
         }
 
+        if (context.Reader is LoadingReader { IsScanning: true } load)
+        {
+            new ReferenceScanner(load, (reference, value) => load.Resolve(reference, value)).Scan(this);
+            return default;
+        }
+
         if (!Hierarchy.IsPolymorphic)
         {
             return Reader.Read(context, Hierarchy.IsAlwaysNamed ? Hierarchy.ElementName : null);
         }
 
-        var actual = Hierarchy.GetActualType(context.Reader, typeof(T));
-        return actual == typeof(T)
-            ? Reader.Read(context, Hierarchy.ElementName)
-            : (T)mapping.GetDocumentSerializer(actual, isRoot).ReadExact(context, Hierarchy.ElementName);
+        return (T)ActualFor(context.Reader).ReadExact(context, Hierarchy.ElementName);
     }
 
     public override void Serialize(BsonSerializationContext context, BsonSerializationArgs args, T? value)
@@ -74,7 +82,16 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
         }
     }
 
-    public object ReadExact(BsonDeserializationContext context, string? typeField) => Reader.Read(context, typeField)!;
+    public IDocumentSerializer ActualFor(IBsonReader reader)
+    {
+        reader.GetCurrentBsonType();
+        return Hierarchy.IsPolymorphic
+            ? mapping.GetDocumentSerializer(Hierarchy.GetActualType(reader, typeof(T)), isRoot)
+            : this;
+    }
+
+    public object ReadExact(BsonDeserializationContext context, string? typeField, object? shell) =>
+        Reader.Read(context, typeField, shell)!;
 
     public void WriteExact(BsonSerializationContext context, object value, Type declared) =>
         Write(context, (T)value, declared);
@@ -86,6 +103,9 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
             : null;
         return serializationInfo is not null;
     }
+
+    private Current<IReadOnlyList<ReferenceModel>> WatchReferences() =>
+        new(() => TypeCatalog.Generation, () => new ReferenceFinder(mapping).In(this, isRoot));
 
     private void Write(BsonSerializationContext context, T value, Type declared)
     {

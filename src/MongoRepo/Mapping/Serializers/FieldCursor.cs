@@ -1,6 +1,7 @@
 using MongoDB.Bson;
 using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
+using MongoRepo.Errors;
 
 namespace MongoRepo.Mapping.Serializers;
 
@@ -57,6 +58,25 @@ internal struct FieldCursor
     }
 
     public readonly TValue Read<TValue>(ValueCodec<TValue> codec) => codec.Read(_context, _field);
+
+    /// <summary>Reads an id or a version, and refuses one that a save would not find its document by.</summary>
+    public readonly TValue ReadKey<TValue>(ValueCodec<TValue> codec)
+    {
+        var reader = _context.Reader;
+        if (reader.CurrentBsonType is not (BsonType.String or BsonType.Document))
+        {
+            return Read(codec);
+        }
+
+        var start = reader.GetBookmark();
+        var stored = BsonValues.Read(reader);
+        reader.ReturnToBookmark(start);
+        var value = Read(codec);
+        return BsonValues.From(codec.Serializer, value).CompareTo(stored) == 0 ? value : throw new MappingException(
+            $"The stored {stored.BsonType} in '{_field}' is not the form in which {typeof(TValue).Display()} is " +
+            "stored, so a save would miss its document. Use [BsonRepresentation(BsonType.String)] for text, and " +
+            "give a composite id the stored fields, in their order.");
+    }
 
     /// <summary>Reads a member that holds structs. Where they have unknown fields, its stored form is kept.</summary>
     public TValue ReadStructs<TValue>(ValueCodec<TValue> codec)

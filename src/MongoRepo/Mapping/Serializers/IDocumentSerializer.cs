@@ -1,4 +1,6 @@
+using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.References;
 
 namespace MongoRepo.Mapping.Serializers;
 
@@ -10,8 +12,14 @@ internal interface IDocumentSerializer : IBsonDocumentSerializer
     /// <summary>What instances had in their documents, beyond what their members show.</summary>
     Remainders Remainders { get; }
 
-    /// <summary>Reads exactly this type, whatever type the document names.</summary>
-    object ReadExact(BsonDeserializationContext context, string? typeField);
+    /// <summary>The reference members that a value can hold, at any depth and in any subtype.</summary>
+    IReadOnlyList<ReferenceModel> References { get; }
+
+    /// <summary>The serializer of the type that the document at the reader names.</summary>
+    IDocumentSerializer ActualFor(IBsonReader reader);
+
+    /// <summary>Reads exactly this type, into a new instance or into one whose constructor has yet to run.</summary>
+    object ReadExact(BsonDeserializationContext context, string? typeField, object? shell = null);
 
     /// <summary>Writes a value that is of exactly this type, where <paramref name="declared"/> is expected.</summary>
     void WriteExact(BsonSerializationContext context, object value, Type declared);

@@ -119,6 +119,12 @@ internal sealed class SerializerFactory(MappingModel model)
             return NullableSerializer.Create(Draft(value));
         }
 
+        if (type.IsMadeFrom(typeof(KeyValuePair<,>)) && type.GenericTypeArguments is [var first, var second])
+        {
+            return KeyValuePairSerializer.Create(
+                BsonType.Document, model.GetSerializer(first), model.GetSerializer(second));
+        }
+
         if (type == typeof(object))
         {
             return new ObjectSerializer(ObjectDiscriminatorConvention.Instance, GuidRepresentation.Standard);

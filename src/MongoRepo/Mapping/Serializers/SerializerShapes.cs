@@ -21,6 +21,19 @@ internal static class SerializerShapes
             ? parent.ChildSerializer.Innermost()
             : serializer;
 
+    /// <summary>A subtype that cannot be mapped, such as a test double, is an error only where it is stored.</summary>
+    public static IReadOnlyList<MemberModel> MappableFields(this IDocumentSerializer subtype)
+    {
+        try
+        {
+            return subtype.Model.Fields;
+        }
+        catch (MappingException)
+        {
+            return [];
+        }
+    }
+
     public static BsonType? Representation(this IBsonSerializer serializer) =>
         (serializer as IHasRepresentationSerializer)?.Representation;
 }

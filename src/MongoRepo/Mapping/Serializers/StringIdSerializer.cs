@@ -6,19 +6,22 @@ using MongoDB.Bson.Serialization.Serializers;
 namespace MongoRepo.Mapping.Serializers;
 
 /// <summary>Stores a string id as an ObjectId when it is one, and as text otherwise.</summary>
-internal sealed class StringIdSerializer : SerializerBase<string?>, IHasRepresentationSerializer
+internal sealed class StringIdSerializer : SerializerBase<string?>
 {
     public static readonly StringIdSerializer Instance = new();
 
     // With capital letters, the id would not read back as it was given.
     private static readonly SearchValues<char> Digits = SearchValues.Create("0123456789abcdef");
 
-    public BsonType Representation => BsonType.String;
-
     public static BsonValue Store(string id) => IsObjectId(id) ? ObjectId.Parse(id) : id;
 
     /// <summary>The driver stores such an id as text, so existing data may have either form.</summary>
-    public static BsonValue[] FormsOf(BsonValue id) => id.IsObjectId ? [id, id.AsObjectId.ToString()] : [id];
+    public static BsonValue[] FormsOf(BsonValue id) => id switch
+    {
+        BsonObjectId => [id, id.AsObjectId.ToString()],
+        BsonString { Value: var text } when IsObjectId(text) => [ObjectId.Parse(text), id],
+        _ => [id],
+    };
 
     public override string? Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args) =>
         context.Reader.GetCurrentBsonType() == BsonType.ObjectId

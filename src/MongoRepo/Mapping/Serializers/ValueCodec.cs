@@ -97,7 +97,7 @@ internal sealed class ValueCodec<T>(IBsonSerializer<T> serializer)
     private Exception? Cause(Exception error)
     {
         var leaf = Serializer.WithoutNullable();
-        var quotesValues = leaf is UtcDateTimeSerializer or StringIdSerializer
+        var quotesValues = leaf is UtcDateTimeSerializer or StringIdSerializer or WideningSerializer<object?>
             || (leaf is not ObjectSerializer && DriverRegistrations.IsBuiltIn(leaf));
         return quotesValues ? null : error;
     }

@@ -11,6 +11,7 @@ internal sealed class WideningSerializer<T>(IBsonSerializer narrow) : Serializer
         narrow.Deserialize(context) switch
         {
             T value => value,
+            null => default!,
             var number => (T)Convert.ChangeType(number, typeof(T).WithoutNullable(), CultureInfo.InvariantCulture),
         };
 }

@@ -12,12 +12,22 @@ internal static class Lambdas
     public static BsonDocument Render<T>(this EntityCollection collection, Expression<Func<T, bool>> filter)
     {
         ArgumentNullException.ThrowIfNull(filter);
+        return collection.Render(new ExpressionFilterDefinition<T>(filter));
+    }
+
+    public static BsonDocument Render<T>(this EntityCollection collection, FilterDefinition<T> filter)
+    {
+        ArgumentNullException.ThrowIfNull(filter);
         var entity = collection.Entity;
-        var rewritten = (Expression<Func<T, bool>>)new SubtypeRewriter(entity).Visit(filter);
+        if (filter is ExpressionFilterDefinition<T> lambda)
+        {
+            filter = (Expression<Func<T, bool>>)new SubtypeRewriter(entity).Visit(lambda.Expression);
+        }
+
         var args = new RenderArgs<T>(
             (IBsonSerializer<T>)entity.Serializer,
             entity.Mapping,
             translationOptions: collection.Runtime.Client.Settings.TranslationOptions);
-        return EquivalentValues.Widen(new ExpressionFilterDefinition<T>(rewritten).Render(args), entity);
+        return EquivalentValues.Widen(filter.Render(args), entity);
     }
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
 using MongoDB.Driver;
 using MongoRepo.Mapping;
 using MongoRepo.Operations.Reading;
@@ -51,8 +52,24 @@ internal class LinqCollection<T> : DispatchProxy
         var rendered = pipeline.Render(new RenderArgs<T>((IBsonSerializer<T>)entity.Serializer, entity.Mapping));
         var command =
             new AggregateCommand([.. rendered.Documents.Select(it => EquivalentValues.WidenStage(it, entity))]);
-        var reader = new ResultReader<TRow>(from, rendered.OutputSerializer);
+        command = command with { InLargeBatches = entity.Documents.References.Count > 0 };
+
+        // Select(x => new Person { Name = x.Name }) gives entities too, but through a serializer of the driver's.
+        var rows = rendered.OutputSerializer;
+        var isRebuilt =
+            typeof(TRow).IsAssignableTo(entity.RootType) && rows.GetType().IsMadeFrom(typeof(BsonClassMapSerializer<>));
+        var reader = new ResultReader<TRow>(from, isRebuilt ? new PartialEntities<TRow>(rows, entity.Mapping) : rows);
         return new DriverCursor<TRow>(await reader.Open(command, call).ConfigureAwait(false));
+    }
+
+    private sealed class PartialEntities<TRow>(IBsonSerializer<TRow> rows, MappingModel mapping) : SerializerBase<TRow>
+    {
+        public override TRow Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
+        {
+            var row = rows.Deserialize(context, args);
+            mapping.States.Set(row!, new EntityState { IsPartial = true });
+            return row;
+        }
     }
 
     private sealed class DriverCursor<TRow>(Cursor<TRow> cursor) : IAsyncCursor<TRow>
@@ -65,6 +82,6 @@ internal class LinqCollection<T> : DispatchProxy
         public async Task<bool> MoveNextAsync(CancellationToken cancellationToken = default) =>
             (Current = await cursor.Next(Call.Async(cancellationToken)).ConfigureAwait(false)) is not null;
 
-        public void Dispose() => cursor.Close();
+        public void Dispose() => Call.Result(cursor.Close(Call.Blocking(default)));
     }
 }

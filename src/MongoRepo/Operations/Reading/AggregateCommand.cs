@@ -9,18 +9,19 @@ internal sealed record AggregateCommand(IReadOnlyList<BsonDocument> Stages) : Re
     /// <summary>A stage that reshapes the rows after they are ordered and cut.</summary>
     public BsonDocument? LastStage { get; init; }
 
+    public override bool Joins => Stages.Any(stage => stage.Contains("$lookup") || stage.Contains("$unionWith"));
+
     public override ValueTask<Cursor<TRow>> Open<TRow>(EntityCollection from, IBsonSerializer<TRow> rows, Call call) =>
-        from.Commands.Aggregate(Pipeline(), rows, call);
+        from.Commands.Aggregate(this, rows, call);
 
     public override async ValueTask<long> Count(EntityCollection from, Call call)
     {
-        var counting = (this with { Sort = null, LastStage = null }).Pipeline().Append(new BsonDocument("$count", "n"));
-        var cursor = await from.Commands.Aggregate(counting, BsonDocumentSerializer.Instance, call)
-            .ConfigureAwait(false);
+        var counting = this with { Sort = null, LastStage = new BsonDocument("$count", "n") };
+        var cursor = await counting.Open(from, BsonDocumentSerializer.Instance, call).ConfigureAwait(false);
         return await cursor.ReadToEnd(call).ConfigureAwait(false) is [var only] ? only["n"].ToInt64() : 0;
     }
 
-    private List<BsonDocument> Pipeline()
+    public List<BsonDocument> Pipeline()
     {
         List<BsonDocument> stages = [.. Stages];
         if (Sort is not null)

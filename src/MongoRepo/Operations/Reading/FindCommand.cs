@@ -24,9 +24,14 @@ internal sealed record FindCommand(BsonDocument Filter) : ReadCommand
         return rows.ConvertAll(row => row["_id"]);
     }
 
-    public async ValueTask<List<BsonDocument>> ReadStored(EntityCollection from, Call call)
+    public ValueTask<List<BsonDocument>> ReadStored(EntityCollection from, Call call) =>
+        Read(from, BsonDocumentSerializer.Instance, call);
+
+    public ValueTask<List<byte[]>> ReadRaw(EntityCollection from, Call call) => Read(from, RawDocuments.Instance, call);
+
+    private async ValueTask<List<TRow>> Read<TRow>(EntityCollection from, IBsonSerializer<TRow> rows, Call call)
     {
-        var cursor = await Open(from, BsonDocumentSerializer.Instance, call).ConfigureAwait(false);
+        var cursor = await Open(from, rows, call).ConfigureAwait(false);
         return await cursor.ReadToEnd(call).ConfigureAwait(false);
     }
 }

@@ -14,6 +14,15 @@ internal abstract record ReadCommand
 
     public QueryOptions Options { get; init; } = QueryOptions.Default;
 
+    /// <summary>Whether to skip the server's small first batch, where each batch costs further queries.</summary>
+    public bool InLargeBatches { get; init; }
+
+    /// <summary>Whether an entity in a row has all the fields of its document.</summary>
+    public virtual bool GivesWholeDocuments => true;
+
+    /// <summary>Whether rows may hold entities of other collections.</summary>
+    public virtual bool Joins => false;
+
     public abstract ValueTask<Cursor<TRow>> Open<TRow>(EntityCollection from, IBsonSerializer<TRow> rows, Call call);
 
     /// <summary>Counts the rows, up to <see cref="Limit"/>.</summary>

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations.References;
 
 namespace MongoRepo.Operations.Reading;
 
@@ -28,7 +30,11 @@ internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializ
             _ => throw NotUnique(asker),
         };
 
-    public ValueTask<Cursor<T>> Open(ReadCommand command, Call call) => command.Open(Collection, _rows, call);
+    /// <summary>Plain entities are mapped straight from the reply. The others need the whole batch at hand.</summary>
+    public ValueTask<Cursor<T>> Open(ReadCommand command, Call call) =>
+        Collection.Entity is { Role: TargetRole.None, Documents.References.Count: 0 } && !command.Joins
+            ? command.Open(Collection, _rows, call)
+            : OpenForLoading(command, call);
 
     /// <summary>Holds one batch at a time. Either token cancels it.</summary>
     public async IAsyncEnumerable<T> Stream(ReadCommand command, [EnumeratorCancellation] CancellationToken token)
@@ -48,11 +54,15 @@ internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializ
         }
         finally
         {
-            cursor.Close();
+            await cursor.Close(call).ConfigureAwait(false);
         }
     }
 
     public NonUniqueResultException NotUnique(string asker) => new(
         $"{asker} gives one result, but more than one document in '{Collection.Name}' matches. " +
         "Ask for a list, or for the first match.");
+
+    private async ValueTask<Cursor<T>> OpenForLoading(ReadCommand command, Call call) => new LoadingCursor<T>(
+        await command.Open(Collection, RawDocuments.Instance, call).ConfigureAwait(false),
+        (rows, later) => new GraphLoad(Collection, command).Rows(rows, _rows, later));
 }

@@ -12,7 +12,7 @@ internal static class Deletes
     {
         ArgumentNullException.ThrowIfNull(entity);
         var model = collection.Entity.Of(entity);
-        if (model.Id.IsUnset(entity) && model.Mapping.States.Find(entity) is not { IsStored: true })
+        if (model.IsNew(entity))
         {
             return false;
         }
@@ -21,6 +21,10 @@ internal static class Deletes
         var version = model.Version?.Of(entity) ?? 0;
         if (await collection.DeleteOne(WriteModels.Match(model, id, version), call).ConfigureAwait(false))
         {
+            // A cascade must not take it for a stored entity that has not changed.
+            var state = model.Mapping.States.Find(entity);
+            model.Mapping.States.Set(entity, state is null ? null : state with { Fingerprint = null });
+            collection.Runtime.Ambient.Transaction?.OnRollback(_ => model.Mapping.States.Set(entity, state));
             return true;
         }
 
@@ -36,14 +40,14 @@ internal static class Deletes
     }
 
     public static async ValueTask<bool> DeleteOne(this EntityCollection collection, BsonDocument filter, Call call) =>
-        await collection.Commands.Delete(filter, many: false, call).ConfigureAwait(false) > 0;
+        await collection.Remove(filter, many: false, call).ConfigureAwait(false) > 0;
 
     /// <summary>Deletes what a query finds, honouring its order and limit, and counts it.</summary>
     public static async ValueTask<long> DeleteMany(this EntityCollection collection, FindCommand query, Call call)
     {
         if (query.Limit is null)
         {
-            return await collection.Commands.Delete(query.Filter, many: true, call).ConfigureAwait(false);
+            return await collection.Remove(query.Filter, many: true, call).ConfigureAwait(false);
         }
 
         var ids = await OnPrimary(query).ReadIds(collection, call).ConfigureAwait(false);
@@ -94,7 +98,7 @@ internal static class Deletes
         foreach (var chunk in IdLookup.Chunks(ids))
         {
             var filter = Filters.And(query.Filter, Filters.In("_id", chunk));
-            deleted += await collection.Commands.Delete(filter, many: true, call).ConfigureAwait(false);
+            deleted += await collection.Remove(filter, many: true, call).ConfigureAwait(false);
         }
 
         return deleted;

@@ -63,7 +63,9 @@ internal sealed class DocumentBuffer : IDisposable
 [BsonSerializer(typeof(Serializer))]
 internal sealed class EncodedDocument(DocumentBuffer buffer, int start, int length)
 {
-    public BsonDocument Decode() => BsonSerializer.Deserialize<BsonDocument>(buffer.Copy(start, length));
+    public byte[] Bytes() => buffer.Copy(start, length);
+
+    public BsonDocument Decode() => BsonSerializer.Deserialize<BsonDocument>(Bytes());
 
     private IByteBuffer Slice() => buffer.Slice(start, length);
 

@@ -1,6 +1,9 @@
 using MongoDB.Bson;
 using MongoRepo.Errors;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.References;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations.References;
 
 namespace MongoRepo.Operations.Writing;
 
@@ -17,17 +20,16 @@ internal enum WriteKind
 }
 
 /// <summary>One entity on its way to the server, and the way back for what the save changes in it.</summary>
-internal sealed class PendingWrite(EntityCollection collection, object entity, int index)
+internal sealed class PendingWrite(EntityCollection collection, object entity, int index, bool insertOnly)
 {
     private (object? Value, bool IsReplaced) _id;
-    private (object? Value, bool IsReplaced) _version;
-    private bool _markedStored;
+    private Action? _undo;
 
     public EntityCollection Collection { get; } = collection;
 
     public object Entity { get; } = entity;
 
-    /// <summary>The entity's place among those that the caller passed.</summary>
+    /// <summary>The place, among those that the caller passed, of the entity or of the one that leads to it.</summary>
     public int Index { get; } = index;
 
     /// <summary>The model of the entity's own type, which may be a subtype of the collection's.</summary>
@@ -42,42 +44,62 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
 
     public BsonValue StoredId => Model.Id.StoredValueOf(Entity);
 
-    /// <summary>Decides whether the entity is new, and gives it an id if it needs one.</summary>
-    public void Identify(bool insertOnly)
+    public (string Database, string Collection) Place => (Collection.Database, Collection.Name);
+
+    private EntityStates States => Model.Mapping.States;
+
+    /// <summary>Decides whether the entity is new, and gives it its id and its next version.</summary>
+    public void Identify()
     {
+        if (States.Find(Entity) is { IsPartial: true })
+        {
+            throw new MappingException(
+                $"This {Model.Type.Display()} was loaded with only some of its fields, so saving it would erase the " +
+                "others. Load the whole entity, or send an update.");
+        }
+
         var id = Model.Id;
-        var isNew = id.IsUnset(Entity) && Model.Mapping.States.Find(Entity) is not { IsStored: true };
+        var isNew = Model.IsNew(Entity);
         if (isNew && id.IsGenerated)
         {
             _id = (id.Member.GetValue(Entity), true);
             id.Generate(Entity);
         }
-        else if (isNew)
+        else if (isNew && id.Member.GetValue(Entity) is null)
         {
-            // An id of 0 is a valid one, but two entities that both forgot theirs must not overwrite each other.
-            _markedStored = id.Member.GetValue(Entity) is not null ? true : throw new MappingException(
+            throw new MappingException(
                 $"{id.Member} is null, and an id of type {id.Member.Type.Display()} is not generated. Assign one.");
-            Model.Mapping.States.Of(Entity).IsStored = true;
+        }
+
+        // An id of 0 is a valid one, but two entities that both forgot theirs must not overwrite each other.
+        if ((isNew && !id.IsGenerated) || Model.Role != TargetRole.None)
+        {
+            ChangeState(state => state with { IsStored = true, Place = Place });
         }
 
         ExpectedVersion = Model.Version?.Of(Entity) ?? 0;
         Kind = isNew || insertOnly ? WriteKind.Insert : ExpectedVersion == 0 ? WriteKind.Upsert : WriteKind.Update;
-    }
-
-    public void RaiseVersion()
-    {
         if (Model.Version is { } version)
         {
-            _version = (version.Member.GetValue(Entity), true);
-            version.Set(Entity, ExpectedVersion + 1);
+            Change(version.Member, version.Boxed(ExpectedVersion + 1));
         }
+    }
+
+    /// <summary>Sets a member until the write fails or is rolled back.</summary>
+    public void Change(MemberModel member, object? value)
+    {
+        var before = member.GetValue(Entity);
+        member.SetValue(Entity, value);
+        OnRestore(() => member.SetValue(Entity, before));
     }
 
     public void Encode(DocumentBuffer buffer)
     {
         try
         {
-            Document = buffer.Add(Collection.Entity.Serializer, Entity);
+            Document = Model.Documents.References.Count == 0
+                ? buffer.Add(Collection.Entity.Serializer, Entity)
+                : EncodeWithReferences(buffer);
         }
         catch (MappingException error)
         {
@@ -86,25 +108,57 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
         }
     }
 
+    /// <summary>Notes what is about to be stored, for the next save to compare with.</summary>
+    public void Remember()
+    {
+        if (Model.Role.HasFlag(TargetRole.Cascaded))
+        {
+            RememberFingerprint();
+        }
+
+        if (Model.Documents.Model.CatchAll is not null || Model.HasCustomSerializer)
+        {
+            RememberCaughtFields();
+        }
+    }
+
     /// <summary>Puts back what the save changed in the entity.</summary>
     /// <param name="keepId">The write may yet arrive. With its id, a second save cannot make a duplicate.</param>
     public void Restore(bool keepId = false)
     {
-        if (_version.IsReplaced)
-        {
-            Model.Version!.Member.SetValue(Entity, _version.Value);
-        }
-
+        _undo?.Invoke();
         if (_id.IsReplaced && !keepId)
         {
             Model.Id.Member.SetValue(Entity, _id.Value);
         }
 
-        if (_markedStored)
-        {
-            Model.Mapping.States.Of(Entity).IsStored = false;
-        }
-
-        (_id, _version, _markedStored) = (default, default, false);
+        (_id, _undo) = (default, null);
     }
+
+    private EncodedDocument EncodeWithReferences(DocumentBuffer buffer) =>
+        new ReferenceWriter(Collection, Entity, isDraft: false)
+            .Run(() => buffer.Add(Collection.Entity.Serializer, Entity));
+
+    private void RememberFingerprint() =>
+        ChangeState(state => state with { Fingerprint = Tracking.Fingerprint(Document.Bytes()) });
+
+    // What a catch-all member or a custom serializer has written, it may remove again by the next save.
+    private void RememberCaughtFields()
+    {
+        var remainders = Model.Documents.Remainders;
+        var remainder = remainders.Of(Entity) ?? new Remainder();
+        var before = remainder.Caught;
+        remainder.Caught = Document.Decode();
+        remainders.Keep(Entity, remainder);
+        OnRestore(() => remainder.Caught = before);
+    }
+
+    private void ChangeState(Func<EntityState, EntityState> change)
+    {
+        var before = States.Find(Entity);
+        States.Set(Entity, change(before ?? EntityState.None));
+        OnRestore(() => States.Set(Entity, before));
+    }
+
+    private void OnRestore(Action undo) => _undo = undo + _undo;
 }

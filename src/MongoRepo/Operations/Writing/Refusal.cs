@@ -5,7 +5,11 @@ using MongoRepo.Errors;
 namespace MongoRepo.Operations.Writing;
 
 /// <summary>A write that the server refused. With no error, it is an update that matched nothing.</summary>
-internal sealed partial record Refusal(PendingWrite Write, WriteError? Error, MongoBulkWriteException? Source)
+internal sealed partial record Refusal(
+    PendingWrite Write,
+    int Position,
+    WriteError? Error,
+    MongoBulkWriteException? Source)
 {
     private const string IdIndex = "_id_";
     private const int MostFailuresShown = 10;

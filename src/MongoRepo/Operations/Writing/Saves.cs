@@ -1,15 +1,15 @@
-using MongoRepo.Mapping.Serializers;
-
 namespace MongoRepo.Operations.Writing;
 
-/// <summary>Saves and inserts entities: all are prepared and serialized, then sent in one bulk write.</summary>
+/// <summary>
+/// Saves and inserts entities: all are prepared and serialized, then sent in one bulk write a collection.
+/// </summary>
 internal static class Saves
 {
     public static async ValueTask<T> Save<T>(this EntityCollection collection, T entity, bool insertOnly, Call call)
         where T : class
     {
         ArgumentNullException.ThrowIfNull(entity);
-        await Run(collection, [new PendingWrite(collection, entity, 0)], insertOnly, call).ConfigureAwait(false);
+        await Run(collection, [entity], insertOnly, call).ConfigureAwait(false);
         return entity;
     }
 
@@ -22,19 +22,14 @@ internal static class Saves
     {
         ArgumentNullException.ThrowIfNull(entities);
         var all = entities.ToList();
-        var seen = new HashSet<object>(all.Count, ReferenceEqualityComparer.Instance);
-        var writes = new List<PendingWrite>(all.Count);
-        foreach (var (index, entity) in all.Index())
+        if (all.FindIndex(entity => entity is null) is >= 0 and var index)
         {
-            if (seen.Add(entity ?? throw new ArgumentException($"Entity {index} is null.", nameof(entities))))
-            {
-                writes.Add(new PendingWrite(collection, entity, index));
-            }
+            throw new ArgumentException($"Entity {index} is null.", nameof(entities));
         }
 
-        if (writes.Count > 0)
+        if (all.Count > 0)
         {
-            await Run(collection, writes, insertOnly, call).ConfigureAwait(false);
+            await Run(collection, all, insertOnly, call).ConfigureAwait(false);
         }
 
         return all;
@@ -42,44 +37,68 @@ internal static class Saves
 
     private static async ValueTask Run(
         EntityCollection collection,
-        List<PendingWrite> writes,
+        IReadOnlyList<object> entities,
         bool insertOnly,
         Call call)
     {
         call.Token.ThrowIfCancellationRequested();
+        var runtime = collection.Runtime;
+        runtime.Ambient.Scope?.RequireWritable();
+        var plan = await SavePlan.For(collection, entities, insertOnly, call).ConfigureAwait(false);
+        var isAtomic = runtime.Ambient.Transaction is not null
+            || (plan.IsCascade && await runtime.Ambient.HasTransactions(call).ConfigureAwait(false));
+
         using var buffer = new DocumentBuffer();
-        WriteBatch batch;
+        var batches = plan.Encode(buffer, isAtomic);
+        var sending = isAtomic ? SendAtomically(runtime, plan, batches, call) : Send(batches, call);
+        await sending.ConfigureAwait(false);
+    }
+
+    private static async ValueTask SendAtomically(
+        MongoRuntime runtime,
+        SavePlan plan,
+        List<WriteBatch> batches,
+        Call call)
+    {
         try
         {
-            foreach (var write in writes)
-            {
-                write.Identify(insertOnly);
-                write.RaiseVersion();
-                write.Encode(buffer);
-            }
+            runtime.Ambient.Transaction?.OnRollback(plan.Restore);
 
-            buffer.Seal();
-            batch = new WriteBatch(collection, writes);
+            // One stale entity writes nothing, so a caller may catch that conflict and go on with the transaction.
+            var isAlone = plan.Writes.Count == 1 && runtime.Ambient.Transaction is not null;
+            var sending = isAlone ? SendAll(call) : runtime.Transactions.Run(SendAll, null, call);
+            await sending.ConfigureAwait(false);
         }
-        catch
+        catch (Exception error)
         {
-            writes.ForEach(write => write.Restore());
+            plan.Restore(Transactions.Transaction.MayHaveCommitted(error));
             throw;
         }
 
-        await batch.Send(call).ConfigureAwait(false);
-        writes.ForEach(NoteCaughtFields);
+        async ValueTask<bool> SendAll(Call inside)
+        {
+            foreach (var batch in batches)
+            {
+                await batch.SendInTransaction(inside).ConfigureAwait(false);
+            }
+
+            return true;
+        }
     }
 
-    // What a catch-all member or a custom serializer has written, it may remove again by the next save.
-    private static void NoteCaughtFields(PendingWrite write)
+    private static async ValueTask Send(List<WriteBatch> batches, Call call)
     {
-        var documents = write.Model.Documents;
-        if (documents.Model.CatchAll is not null || write.Model.HasCustomSerializer)
+        var sent = 0;
+        try
         {
-            var remainder = documents.Remainders.Of(write.Entity) ?? new Remainder();
-            remainder.Caught = write.Document.Decode();
-            documents.Remainders.Keep(write.Entity, remainder);
+            while (sent < batches.Count)
+            {
+                await batches[sent++].Send(call).ConfigureAwait(false);
+            }
+        }
+        finally
+        {
+            batches.GetRange(sent, batches.Count - sent).ForEach(batch => batch.Restore());
         }
     }
 }

@@ -2,61 +2,111 @@ using MongoDB.Driver;
 
 namespace MongoRepo.Operations.Writing;
 
-/// <summary>The writes for one collection. Those that do not happen are undone in their entities.</summary>
-internal sealed class WriteBatch(EntityCollection collection, List<PendingWrite> writes)
+/// <summary>The writes for one collection, as one bulk write.</summary>
+internal sealed class WriteBatch(List<PendingWrite> writes, bool isOrdered)
 {
+    private readonly EntityCollection _collection = writes[0].Collection;
     private readonly List<WriteModel<EncodedDocument>> _requests =
         writes.ConvertAll(write => WriteModels.For(write, isAlone: writes.Count == 1));
 
+    public void Restore() => writes.ForEach(write => write.Restore());
+
+    /// <summary>Sends the writes. Putting the entities back is left to whoever ends the transaction.</summary>
+    public async ValueTask SendInTransaction(Call call)
+    {
+        var refused = await TrySend(_requests, writes, call).ConfigureAwait(false);
+        if (refused.Count > 0)
+        {
+            var report = Refusal.Report(refused, writes.Count);
+            if (refused[0].Error is not null)
+            {
+                _collection.Runtime.Ambient.Transaction!.Fail(report);
+            }
+
+            throw report;
+        }
+    }
+
+    /// <summary>Sends the writes. Those that do not happen are undone in their entities.</summary>
     public async ValueTask Send(Call call)
     {
-        var refused = await TrySend(call).ConfigureAwait(false);
+        var refused = await SendAndSettle(_requests, writes, call).ConfigureAwait(false);
 
         // Two first saves of one id can both find nothing to update. The loser's second try finds the document.
-        if (refused.FindAll(refusal => refusal.LostRaceToInsert) is { Count: > 0 } raced)
+        if (!isOrdered && refused.FindAll(refusal => refusal.LostRaceToInsert) is { Count: > 0 } raced)
         {
             refused.RemoveAll(refusal => refusal.LostRaceToInsert);
             refused.ForEach(refusal => refusal.Write.Restore());
-            var again = new WriteBatch(collection, raced.ConvertAll(refusal => refusal.Write));
-            refused.AddRange(await again.TrySend(call).ConfigureAwait(false));
+            var requests = raced.ConvertAll(refusal => _requests[refusal.Position]);
+            refused.AddRange(
+                await SendAndSettle(requests, raced.ConvertAll(it => it.Write), call).ConfigureAwait(false));
         }
 
         if (refused.Count > 0)
         {
-            refused.ForEach(refusal => refusal.Write.Restore());
-            throw Refusal.Report(refused, writes.Count);
+            var report = Refusal.Report(refused, writes.Count);
+            RestoreUnwritten(refused);
+            throw report;
         }
     }
 
-    private async ValueTask<List<Refusal>> TrySend(Call call)
+    private void RestoreUnwritten(List<Refusal> refused)
+    {
+        var unwritten = isOrdered && refused.Count > 0
+            ? writes.Skip(refused[0].Position)
+            : refused.Select(it => it.Write);
+        unwritten.ToList().ForEach(write => write.Restore());
+    }
+
+    private async ValueTask<List<Refusal>> SendAndSettle(
+        List<WriteModel<EncodedDocument>> requests,
+        List<PendingWrite> sent,
+        Call call)
     {
         try
         {
-            var written = await collection.Commands.Write(_requests, call).ConfigureAwait(false);
-            return written == 0 ? [new Refusal(writes[0], null, null)] : [];
+            return await TrySend(requests, sent, call).ConfigureAwait(false);
         }
-        catch (MongoBulkWriteException error)
+        catch (MongoBulkWriteException<EncodedDocument> error)
         {
-            var refused = error.WriteErrors.Select(each => new Refusal(writes[each.Index], each, error)).ToList();
-            if (error.WriteConcernError is null)
-            {
-                return refused;
-            }
-
             // The primary has the writes that it did not refuse; only their replication is in doubt.
-            refused.ForEach(refusal => refusal.Write.Restore());
-            if (error is MongoBulkWriteException<EncodedDocument> { Result: { MatchedCount: 0 } }
-                && writes is [{ Kind: WriteKind.Update } unmatched])
-            {
-                unmatched.Restore();
-            }
-
+            RestoreUnwritten(Refusals(sent, error.Result, error));
             throw;
         }
         catch (Exception error)
         {
-            await UnknownOutcome.Settle(collection, writes, error, call).ConfigureAwait(false);
+            await UnknownOutcome.Settle(_collection, sent, error, call).ConfigureAwait(false);
             throw;
         }
+    }
+
+    private async ValueTask<List<Refusal>> TrySend(
+        List<WriteModel<EncodedDocument>> requests,
+        List<PendingWrite> sent,
+        Call call)
+    {
+        try
+        {
+            return Refusals(
+                sent, await _collection.Commands.Write(requests, isOrdered, call).ConfigureAwait(false), null);
+        }
+        catch (MongoBulkWriteException<EncodedDocument> error)
+            when (error.WriteConcernError is null && !Transactions.Transaction.IsTransient(error))
+        {
+            return Refusals(sent, error.Result, error);
+        }
+    }
+
+    private static List<Refusal> Refusals(
+        List<PendingWrite> sent,
+        BulkWriteResult result,
+        MongoBulkWriteException? error)
+    {
+        if (error is { WriteErrors.Count: > 0 })
+        {
+            return [.. error.WriteErrors.Select(each => new Refusal(sent[each.Index], each.Index, each, error))];
+        }
+
+        return sent is [{ Kind: WriteKind.Update } only] && result.MatchedCount == 0 ? [new(only, 0, null, null)] : [];
     }
 }

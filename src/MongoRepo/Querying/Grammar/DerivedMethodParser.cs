@@ -87,6 +87,14 @@ internal sealed class DerivedMethodParser
         }
 
         faults.AddRange(plainFaults);
+        if (plain.Verb == Verb.Delete
+            && _criteria.Paths(_entity, plain.Description.Start).Exists(it => it.End == ends[0]))
+        {
+            var message =
+                $"This would delete whole documents, not their {_name[plain.Description]}. Remove those words.";
+            faults.Add(new Fault(FaultKind.Name, message) { Words = plain.Description });
+        }
+
         if (SubjectParser.MisplacedKeyword(_name, plain.Description) is { } misplaced)
         {
             faults.Add(misplaced);

@@ -32,6 +32,11 @@ internal interface IQueryProperty
 
     PropertyShape Shape { get; }
 
+    /// <summary>
+    /// Whether it refers to entities. Its only child is then the property that they are referred to by.
+    /// </summary>
+    bool IsReference { get; }
+
     IQueryType Type { get; }
 
     /// <summary>The type of one value: of an item in a collection, and never a nullable.</summary>

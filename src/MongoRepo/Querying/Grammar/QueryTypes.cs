@@ -36,7 +36,7 @@ internal static class QueryTypes
         }
 
         var target = type.WithoutNullable();
-        var source = other.WithoutNullable();
+        var source = other.Definition == "MongoRepo.Ref`1" ? other.Arguments[0] : other.WithoutNullable();
         return target.Accepts(source) || (Narrower.TryGetValue(target.Definition, out var numbers)
             && numbers.Any(number => source.Definition == "System." + number));
     }

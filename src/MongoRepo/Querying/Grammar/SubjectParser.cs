@@ -63,6 +63,12 @@ internal static class SubjectParser
         {
             var afterLimit = name.AfterAny(Limits, at);
             var isLimit = afterLimit is { } end && (end == description.End || name.AfterDigits(end) > end);
+            if (name.After("Last", at) is { } afterLast
+                && (afterLast == description.End || name.AfterDigits(afterLast) > afterLast))
+            {
+                return At("Last is no keyword, and would be ignored. Use First or Top with a descending order.");
+            }
+
             if (isLimit || name.After("Distinct", at) is not null)
             {
                 return At("Distinct, First and Top must follow the verb, as in FindDistinctTop3CityBy.");

@@ -29,6 +29,12 @@ internal sealed class UnknownProperty(NameText name, CriteriaParser parser)
 
     public Fault Guess(IQueryProperty owner, Words words)
     {
+        if (owner.IsReference)
+        {
+            var key = owner.Children[0].Name;
+            return new Fault(FaultKind.UnknownProperty, ReferenceMessages.OnlyKey(owner.Path, key)) { Words = words };
+        }
+
         var text = name[words];
         var names = owner.Children.Select(child => NameText.Capitalized(child.Name)).ToList();
         var nearest = Spelling.Nearest(text, names.Where(each => each != text));
@@ -40,7 +46,7 @@ internal sealed class UnknownProperty(NameText name, CriteriaParser parser)
         {
             var next = name[new Words(step.End, 1)] == "_" && step.End + 1 < words.End ? step.End + 1 : step.End;
             var below = Guess(step.Property, Words.Between(next, words.End));
-            if (below.Replacement is not null || nearest is null)
+            if (below.Replacement is not null || nearest is null || step.Property.IsReference)
             {
                 return below;
             }

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace MongoRepo.Operations;
+namespace MongoRepo.Calls;
 
 /// <summary>
 /// How the caller waits. Each operation is written once, as an asynchronous method; on a blocking call it reaches
@@ -12,7 +12,27 @@ internal readonly record struct Call(bool IsAsync, CancellationToken Token)
 
     public static Call Blocking(CancellationToken token) => new(IsAsync: false, token);
 
+    /// <summary>Waits for the application's own asynchronous code, which has no blocking form.</summary>
+    public ValueTask Await(Func<Task> callback)
+    {
+        if (IsAsync)
+        {
+            return new ValueTask(callback());
+        }
+
+        // Code that resumes on the caller's synchronization context would wait for the thread that waits for it.
+        (SynchronizationContext.Current is null ? callback() : Task.Run(callback)).GetAwaiter().GetResult();
+        return default;
+    }
+
     /// <summary>The result of an operation that was given a blocking call.</summary>
+    public static void Result(ValueTask finished)
+    {
+        Debug.Assert(finished.IsCompleted, "A blocking call awaited something.");
+        finished.GetAwaiter().GetResult();
+    }
+
+    /// <inheritdoc cref="Result(ValueTask)"/>
     public static T Result<T>(ValueTask<T> finished)
     {
         Debug.Assert(finished.IsCompleted, "A blocking call awaited something.");

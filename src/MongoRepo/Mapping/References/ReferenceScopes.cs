@@ -1,0 +1,73 @@
+using MongoDB.Bson;
+using MongoDB.Bson.IO;
+using MongoDB.Bson.Serialization;
+
+namespace MongoRepo.Mapping.References;
+
+/// <summary>
+/// A reader that knows which load it is part of. Rows are read twice: first to find their entities and references,
+/// and again once all the targets have been fetched.
+/// </summary>
+internal abstract class LoadingReader(byte[] document) : BsonBinaryReader(new MemoryStream(document))
+{
+    public byte[] Document { get; } = document;
+
+    /// <summary>Whether this is the first reading, in which nothing is created and every result is null.</summary>
+    public abstract bool IsScanning { get; }
+
+    /// <summary>Takes the document at the reader, and gives its one instance in this load.</summary>
+    public abstract object? ReadEntity(EntityModel entity);
+
+    /// <summary>The target of a stored reference, or null where it is missing.</summary>
+    public abstract object? Resolve(ReferenceModel reference, BsonValue stored);
+
+    /// <summary>Where a lazy reference that is read here can be loaded from.</summary>
+    public abstract ReferenceOrigin Origin { get; }
+
+    public static LoadingReader Of(BsonDeserializationContext context, ReferenceModel reference) =>
+        context.Reader as LoadingReader ?? throw new MappingException(
+            $"{reference} is a reference, which cannot be loaded from here. Read its entity through a repository " +
+            "or the template, with no converter or tuple around it.");
+}
+
+/// <summary>The collection that holds a reference, which decides where the reference points.</summary>
+internal abstract class ReferenceOrigin
+{
+    /// <summary>The target of each reference, in order; null where it is missing.</summary>
+    public abstract ValueTask<object?[]> Load(IReadOnlyList<BoundReference> references, Call call);
+}
+
+/// <summary>A reference as it is stored, with all that is needed to follow it.</summary>
+internal sealed record BoundReference(ReferenceOrigin Origin, ReferenceModel Model, BsonValue Stored);
+
+/// <summary>
+/// Gives references their stored form while one entity is serialized. Without one, they are query values.
+/// </summary>
+internal abstract class WritingScope
+{
+    [ThreadStatic]
+    private static WritingScope? t_current;
+
+    public static WritingScope? Current => t_current;
+
+    public abstract ReferenceOrigin Origin { get; }
+
+    public abstract BsonValue Store(ReferenceModel reference, object target);
+
+    /// <summary>Stores a reference whose target is not at hand, and that may have been read elsewhere.</summary>
+    public abstract BsonValue Store(ReferenceModel reference, BsonValue key, BoundReference? source);
+
+    public T Run<T>(Func<T> serialize)
+    {
+        var outer = t_current;
+        t_current = this;
+        try
+        {
+            return serialize();
+        }
+        finally
+        {
+            t_current = outer;
+        }
+    }
+}

@@ -1,0 +1,31 @@
+using MongoDB.Bson;
+using MongoDB.Bson.IO;
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Operations.Reading;
+
+/// <summary>Reads documents as their bytes, to be mapped later.</summary>
+internal sealed class RawDocuments : SerializerBase<byte[]>
+{
+    public static readonly RawDocuments Instance = new();
+
+    public static byte[] Read(IBsonReader reader)
+    {
+        using var slice = reader.ReadRawBsonDocument();
+        var bytes = new byte[slice.Length];
+        slice.GetBytes(0, bytes, 0, bytes.Length);
+        return bytes;
+    }
+
+    public static BsonValue? Field(byte[] document, string name)
+    {
+        using var reader = new BsonBinaryReader(new MemoryStream(document));
+        reader.ReadStartDocument();
+        return reader.FindElement(name) ? BsonValues.Read(reader) : null;
+    }
+
+    public override byte[] Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args) =>
+        Read(context.Reader);
+}

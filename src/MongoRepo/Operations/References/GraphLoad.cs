@@ -1,0 +1,202 @@
+using System.Runtime.CompilerServices;
+using MongoDB.Bson;
+using MongoDB.Bson.IO;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Diagnostics;
+using MongoRepo.Errors;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.References;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations.Reading;
+
+namespace MongoRepo.Operations.References;
+
+/// <summary>
+/// Turns rows into objects with their references loaded. Everything is fetched first and created targets first, so a
+/// constructor gets real targets, and one document is one instance.
+/// </summary>
+internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
+{
+    /// <summary>The most levels of references that are loaded eagerly.</summary>
+    public const int Deepest = 100;
+
+    private readonly StoredGraph _graph = new(reference => !reference.IsLazy);
+    private readonly Queue<Node> _rowEntities = new();
+    private readonly HashSet<Link> _reported = [];
+
+    private bool RowsArePartial => command is { GivesWholeDocuments: false };
+
+    public async ValueTask<List<T>> Rows<T>(List<byte[]> rows, IBsonSerializer<T> serializer, Call call)
+    {
+        rows.ForEach(row => Scan(row, serializer));
+        await Complete(call).ConfigureAwait(false);
+        return rows.ConvertAll(row =>
+        {
+            using var reader = new Reader(this, row, source, owner: null, isScanning: false);
+            return serializer.Deserialize(BsonDeserializationContext.CreateRoot(reader));
+        });
+    }
+
+    public async ValueTask<object?[]> Targets(IReadOnlyList<BoundReference> references, Call call)
+    {
+        var links = references.Select(each => _graph.Want(source, each.Model, each.Stored)).ToList();
+        await Complete(call).ConfigureAwait(false);
+        return [.. references.Zip(links, (each, link) => Target(each.Model, link))];
+    }
+
+    private void Scan<T>(byte[] row, IBsonSerializer<T> serializer)
+    {
+        using var reader = new Reader(this, row, source, owner: null, isScanning: true);
+        try
+        {
+            serializer.Deserialize(BsonDeserializationContext.CreateRoot(reader));
+        }
+        catch (MappingException error) when (error.InnerException is not null)
+        {
+            // A projection's constructor may refuse the nulls of this reading. A real fault shows in the next one.
+        }
+    }
+
+    private async ValueTask Complete(Call call)
+    {
+        var options = new QueryOptions { ReadPreference = command?.Options.ReadPreference };
+        await _graph.FetchAll(Deepest, options, call).ConfigureAwait(false);
+        TargetsFirst.Order(_graph.Nodes, node => node.Links.Select(_graph.TargetOf).OfType<Node>()).ForEach(Create);
+        _graph.Nodes.ForEach(Tracking.Loaded);
+        Tracking.TakeFingerprints(_graph.Nodes);
+    }
+
+    private void Create(Node node)
+    {
+        using var reader = new Reader(this, node.Bytes, node.Collection, node, isScanning: false);
+        var serializer = (IEntitySerializer)node.Collection.Entity.Serializer;
+        try
+        {
+            // An entity that refers to itself gets its shell in the middle of being read, so it is read again.
+            var shell = node.Instance;
+            var created = serializer.ReadInto(BsonDeserializationContext.CreateRoot(reader), shell);
+            if (node.Instance != shell)
+            {
+                Create(node);
+                return;
+            }
+
+            node.Instance = created;
+        }
+        catch (Exception error) when (error is not (MongoRepoException or OutOfMemoryException))
+        {
+            throw node.Locate(Mismatch.Reading(BsonType.Document, node.Collection.Entity.Type, error));
+        }
+        catch (MappingException error)
+        {
+            node.Locate(error);
+            throw;
+        }
+    }
+
+    private object? Target(ReferenceModel reference, Link link)
+    {
+        var target = _graph.TargetOf(link) is { } node ? node.Instance ??= Shell(node) : null;
+        if (reference.TargetType.IsInstanceOfType(target))
+        {
+            return target;
+        }
+
+        var what = link.Field == "_id" ? $"the id {EntityId.Display(link.Key)}" : $"that {reference.Key.Name}";
+        if (reference.IsRequired)
+        {
+            throw new MappingException(
+                $"{reference} is Required, but '{link.Collection.Name}' has no {reference.TargetType.Display()} " +
+                $"with {what}. Restore the target, or correct the reference.");
+        }
+
+        if (_reported.Add(link))
+        {
+            source.Runtime.Logger.MissingTarget(reference.ToString(), link.Collection.Name, what);
+        }
+
+        return null;
+    }
+
+    // A cycle needs an instance before its constructor can run. It has its id already, for the sake of sets.
+    private static object Shell(Node node)
+    {
+        var entity = node.Collection.Entity;
+        using var reader = new BsonBinaryReader(new MemoryStream(node.Bytes));
+        var model = entity.Documents.ActualFor(reader).Model;
+        if (model.Creator?.Constructor is null && model.Creator?.Factory?.Method.Module != typeof(Node).Module)
+        {
+            throw new MappingException(
+                $"{model.Type.Display()} is part of a cycle of references, which a factory cannot make. Give it a " +
+                "constructor, or declare one of the references as Ref<T>.");
+        }
+
+        var shell = RuntimeHelpers.GetUninitializedObject(model.Type);
+        if (model.Id is { CanBeSet: true } id)
+        {
+            id.SetValue(shell, BsonValues.To(id.Serializer, node.Id!));
+        }
+
+        return shell;
+    }
+
+    private sealed class Reader(GraphLoad load, byte[] bytes, EntityCollection from, Node? owner, bool isScanning)
+        : LoadingReader(bytes)
+    {
+        public override bool IsScanning => isScanning;
+
+        public override ReferenceOrigin Origin => from.Origin;
+
+        public override object? ReadEntity(EntityModel entity)
+        {
+            if (!isScanning)
+            {
+                SkipDocument();
+                return load._rowEntities.Dequeue().Instance;
+            }
+
+            var collection = entity.RootType == from.Entity.RootType || entity.Type.IsAssignableTo(from.Entity.Type)
+                ? from
+                : from.Beside(entity);
+            var document = BsonStream.Position == 0 ? SkipDocument() : RawDocuments.Read(this);
+            load._rowEntities.Enqueue(load._graph.AddRow(collection, document, load.RowsArePartial));
+            return null;
+        }
+
+        public override object? Resolve(ReferenceModel reference, BsonValue stored)
+        {
+            if (isScanning)
+            {
+                if (!reference.IsLazy)
+                {
+                    load._graph.Want(from, reference, stored);
+                }
+
+                return null;
+            }
+
+            var link = Link.Of(from, reference, stored);
+            if (!load._graph.Knows(link))
+            {
+                throw new MappingException(
+                    $"{reference} is a reference inside a tuple or a converter, where it cannot be loaded. Use a " +
+                    "record, or declare it as Ref<T>.");
+            }
+
+            if (owner is not null && stored is BsonDocument dbRef && dbRef.Contains("$ref")
+                && dbRef.Names.Any(name => name is not ("$ref" or "$id" or "$db")))
+            {
+                (owner.DecoratedReferences ??= []).TryAdd((reference, link.Key), stored);
+            }
+
+            return load.Target(reference, link);
+        }
+
+        private byte[] SkipDocument()
+        {
+            GetCurrentBsonType();
+            SkipValue();
+            return Document;
+        }
+    }
+}

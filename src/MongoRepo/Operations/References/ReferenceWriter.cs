@@ -1,0 +1,105 @@
+using MongoDB.Bson;
+using MongoDB.Bson.IO;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Errors;
+using MongoRepo.Mapping.References;
+
+namespace MongoRepo.Operations.References;
+
+/// <summary>Stores the references of one entity, and notes the targets that a save cascades to.</summary>
+/// <param name="collection">The entity's collection.</param>
+/// <param name="owner">The entity, or null for a value in an update.</param>
+/// <param name="isDraft">Whether ids may still be missing, because nothing is being saved yet.</param>
+internal sealed class ReferenceWriter(EntityCollection collection, object? owner, bool isDraft) : WritingScope
+{
+    public override ReferenceOrigin Origin => collection.Origin;
+
+    public List<(object Entity, EntityCollection Collection)> Cascaded { get; } = [];
+
+    /// <summary>Serializes the entity, to learn its targets and whether it has changed.</summary>
+    public byte[] Draft() => Run(() =>
+    {
+        using var bytes = new MemoryStream();
+        using var writer = new BsonBinaryWriter(bytes);
+        collection.Entity.Serializer.Serialize(BsonSerializationContext.CreateRoot(writer), owner);
+        return bytes.ToArray();
+    });
+
+    public override BsonValue Store(ReferenceModel reference, object target)
+    {
+        var home = HomeOf(reference, target);
+        if (reference.Cascades(CascadeType.Save))
+        {
+            Cascaded.Add((target, home));
+        }
+
+        if (reference.KeyOf(target) is not { } key)
+        {
+            return isDraft ? BsonMinKey.Value : throw Unsaved(reference, target);
+        }
+
+        var decorated = owner is null ? null : collection.Entity.Mapping.States.Find(owner)?.DecoratedReferences;
+        return decorated?.GetValueOrDefault((reference, reference.Canonical(key))) is { } stored
+            && PointsInto(Link.Of(collection, reference, stored).Collection, home)
+            ? stored
+            : Store(reference, key, home);
+    }
+
+    public override BsonValue Store(ReferenceModel reference, BsonValue key, BoundReference? source)
+    {
+        if (source is null)
+        {
+            return Store(reference, key, collection.Beside(reference.Target));
+        }
+
+        var origin = ((CollectionOrigin)source.Origin).Collection;
+        return origin.Database == collection.Database && source.Model.IsDbRef == reference.IsDbRef
+            ? source.Stored
+            : Store(reference, key, Link.Of(origin, source.Model, source.Stored).Collection);
+    }
+
+    private static bool PointsInto(EntityCollection one, EntityCollection other) =>
+        one.Database == other.Database && one.Name == other.Name;
+
+    private static MappingException Unsaved(ReferenceModel reference, object target) => new(
+        reference.Target.IsNew(target)
+            ? $"{reference} refers to a {target.GetType().Display()} that has not been saved. Save that first, or " +
+                "set Cascade = CascadeType.Save on the reference."
+            : $"{reference} refers to its target by {reference.Key}, which is null. Give it a value.");
+
+    private BsonValue Store(ReferenceModel reference, BsonValue key, EntityCollection home)
+    {
+        if (reference.IsDbRef)
+        {
+            var dbRef = new BsonDocument { { "$ref", home.Name }, { "$id", key } };
+            return dbRef.Add("$db", home.Database, home.Database != collection.Database);
+        }
+
+        var expected = collection.Beside(reference.Target);
+        return PointsInto(home, expected) ? key : throw new MappingException(
+            $"{reference} stores a bare key, which is looked up in '{expected.Database}.{expected.Name}', but its " +
+            $"target is in '{home.Database}.{home.Name}'. Use [DbRef], which stores the place too.");
+    }
+
+    // Where the target was loaded from or saved to; else where its class, or the member's type, says.
+    private EntityCollection HomeOf(ReferenceModel reference, object target)
+    {
+        var declared = reference.Target;
+        var actual = declared.Of(target);
+        if (declared.Mapping.States.Find(target)?.Place is var (database, name))
+        {
+            return collection.Beside(actual.Collection == name ? actual : declared, database, name);
+        }
+
+        return collection.Beside(actual.NamesCollection ? actual : declared);
+    }
+}
+
+/// <summary>Lets the lazy references that were read from a collection load their targets.</summary>
+internal sealed class CollectionOrigin(EntityCollection collection) : ReferenceOrigin
+{
+    public EntityCollection Collection { get; } = collection;
+
+    public override ValueTask<object?[]> Load(IReadOnlyList<BoundReference> references, Call call) =>
+        new GraphLoad(Collection, command: null).Targets(references, call);
+}

@@ -1,0 +1,169 @@
+using MongoDB.Bson;
+using MongoDB.Bson.IO;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.References;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations.Reading;
+
+namespace MongoRepo.Operations.References;
+
+/// <summary>One stored document in a <see cref="StoredGraph"/>.</summary>
+internal sealed class Node(EntityCollection collection, byte[] bytes, BsonValue? id)
+{
+    public EntityCollection Collection { get; } = collection;
+
+    public byte[] Bytes { get; } = bytes;
+
+    public BsonValue? Id { get; } = id;
+
+    public List<Link> Links { get; } = [];
+
+    /// <summary>The entity, or the shell that a cycle needed before the entity could be made.</summary>
+    public object? Instance { get; set; }
+
+    public bool IsPartial { get; init; }
+
+    public Dictionary<(ReferenceModel, BsonValue), BsonValue>? DecoratedReferences { get; set; }
+
+    public MappingException Locate(MappingException error) =>
+        error.In(Collection.Name, Id is null ? null : EntityId.Display(Id));
+}
+
+/// <summary>
+/// Documents and all that they refer to, as BSON. Each round of <see cref="FetchAll"/> costs one query for each
+/// collection, however many references lead there.
+/// </summary>
+/// <param name="follows">Which references are followed.</param>
+internal sealed class StoredGraph(Func<ReferenceModel, bool> follows)
+{
+    private readonly Dictionary<(string, string, Type, BsonValue), Node> _byId = [];
+    private readonly Dictionary<Link, Node?> _targets = [];
+    private Dictionary<Link, ReferenceModel> _wanted = [];
+
+    public List<Node> Nodes { get; } = [];
+
+    public Node? TargetOf(Link link) => _targets.GetValueOrDefault(link);
+
+    public bool Knows(Link link) => _targets.ContainsKey(link);
+
+    /// <summary>
+    /// Adds a row of a query. Rows with one id, as an aggregation can give, stay apart if they differ.
+    /// </summary>
+    public Node AddRow(EntityCollection collection, byte[] bytes, bool isPartial)
+    {
+        var id = RawDocuments.Field(bytes, "_id");
+        if (id is not null && _byId.TryGetValue(Identity(collection, id), out var known))
+        {
+            return known.Bytes.AsSpan().SequenceEqual(bytes) ? known : Add(new Node(collection, bytes, id), false);
+        }
+
+        return Add(new Node(collection, bytes, id) { IsPartial = isPartial }, isTarget: id is not null && !isPartial);
+    }
+
+    public Link Want(EntityCollection owner, ReferenceModel reference, BsonValue stored)
+    {
+        var link = Link.Of(owner, reference, stored);
+        if (!_targets.ContainsKey(link))
+        {
+            _wanted.TryAdd(link, reference);
+        }
+
+        return link;
+    }
+
+    /// <summary>Fetches what is wanted, then what that refers to, and so on.</summary>
+    public async ValueTask FetchAll(int deepest, QueryOptions options, Call call)
+    {
+        for (var depth = 1; _wanted.Count > 0; depth++)
+        {
+            var round = _wanted.Where(each => !_targets.ContainsKey(each.Key) && !IsAtHand(each.Key)).ToList();
+            _wanted = [];
+            if (depth > deepest && round.Count > 0)
+            {
+                throw new MappingException(
+                    $"{round[0].Value} leads more than {deepest} references deep, and each level costs a query. " +
+                    $"Declare it as Ref<{round[0].Value.TargetType.Name}>, and load it when it is needed.");
+            }
+
+            foreach (var query in round.GroupBy(each => (each.Key.Collection, each.Key.Field)))
+            {
+                await Fetch([.. query.Select(each => each.Key)], query.First().Value, options, call)
+                    .ConfigureAwait(false);
+            }
+        }
+    }
+
+    private static (string, string, Type, BsonValue) Identity(EntityCollection collection, BsonValue id) =>
+        (collection.Database, collection.Name, collection.Entity.RootType, id);
+
+    private bool IsAtHand(Link link)
+    {
+        var forms = link.Field == "_id" ? link.Collection.Entity.Id.FormsOf(link.Key) : [];
+        var known = forms.Select(id => _byId.GetValueOrDefault(Identity(link.Collection, id)));
+        return known.FirstOrDefault(node => node is not null) is { } node && _targets.TryAdd(link, node);
+    }
+
+    private async ValueTask Fetch(List<Link> links, ReferenceModel reference, QueryOptions options, Call call)
+    {
+        var (collection, field, _) = links[0];
+        links.ForEach(link => _targets.Add(link, null));
+        var keys = links.Select(link => link.Key);
+        var forms = reference.Key.Serializer is StringIdSerializer ? keys.SelectMany(StringIdSerializer.FormsOf) : keys;
+        foreach (var chunk in IdLookup.Chunks(forms))
+        {
+            var find = new FindCommand(Filters.AnyOf(field, chunk)) { Options = options, InLargeBatches = true };
+            foreach (var bytes in await find.ReadRaw(collection, call).ConfigureAwait(false))
+            {
+                var id = RawDocuments.Field(bytes, "_id")!;
+                var node =
+                    _byId.GetValueOrDefault(Identity(collection, id)) ?? Add(new Node(collection, bytes, id), true);
+                var key = field == "_id" ? id : RawDocuments.Field(bytes, field)!;
+                var link = new Link(collection, field, reference.Canonical(key));
+                _targets[link] = TargetOf(link) is not { } other || other == node
+                    ? node
+                    : throw new NonUniqueResultException(
+                    $"{reference} refers to its target by {reference.Key}, but two documents in '{collection.Name}' " +
+                    $"have the same value there: {EntityId.Display(other.Id!)} and {EntityId.Display(id)}. Remove " +
+                    "one, and give the field a unique index.");
+            }
+        }
+    }
+
+    private Node Add(Node node, bool isTarget)
+    {
+        Nodes.Add(node);
+        if (isTarget)
+        {
+            _byId.Add(Identity(node.Collection, node.Id!), node);
+        }
+
+        if (node.Collection.Entity is { HasCustomSerializer: false, Documents.References.Count: > 0 } entity)
+        {
+            Scan(node, entity);
+        }
+
+        return node;
+    }
+
+    private void Scan(Node node, EntityModel entity)
+    {
+        using var reader = new BsonBinaryReader(new MemoryStream(node.Bytes));
+        try
+        {
+            new ReferenceScanner(reader, Found).Scan(entity.Documents);
+        }
+        catch (MappingException error)
+        {
+            node.Locate(error);
+            throw;
+        }
+
+        void Found(ReferenceModel reference, BsonValue stored)
+        {
+            if (follows(reference))
+            {
+                node.Links.Add(Want(node.Collection, reference, stored));
+            }
+        }
+    }
+}

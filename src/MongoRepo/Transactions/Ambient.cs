@@ -1,0 +1,61 @@
+using System.Runtime.CompilerServices;
+using MongoDB.Driver;
+using MongoDB.Driver.Core.Servers;
+
+namespace MongoRepo.Transactions;
+
+/// <summary>The unit of work that the calling code runs in. Containers that share a client share it.</summary>
+internal sealed class Ambient
+{
+    private static readonly ConditionalWeakTable<IMongoClient, Ambient> OfClients = [];
+
+    private readonly AsyncLocal<WorkScope?> _scope = new();
+    private bool? _hasTransactions;
+
+    private Ambient(IMongoClient client) => Client = client;
+
+    public IMongoClient Client { get; }
+
+    /// <summary>Set it only inside an async method, whose end puts the earlier value back.</summary>
+    public WorkScope? Scope
+    {
+        get => _scope.Value;
+        set => _scope.Value = value;
+    }
+
+    public Transaction? Transaction => Scope?.Transaction;
+
+    public static Ambient Of(IMongoClient client) => OfClients.GetValue(client, static client => new Ambient(client));
+
+    /// <summary>Sends a command, with the session of the current transaction if there is one.</summary>
+    public ValueTask<T> Read<T>(Func<IClientSessionHandle?, Call, ValueTask<T>> command, Call call) =>
+        Scope is { } scope ? scope.Send(command, call) : command(null, call);
+
+    public ValueTask<T> Write<T>(Func<IClientSessionHandle?, Call, ValueTask<T>> command, Call call)
+    {
+        Scope?.RequireWritable();
+        return Read(command, call);
+    }
+
+    /// <summary>Whether the server is anything but a standalone one.</summary>
+    public async ValueTask<bool> HasTransactions(Call call)
+    {
+        while (_hasTransactions is null)
+        {
+            var servers = Client.Cluster.Description.Servers;
+            if (servers.FirstOrDefault(each => each.State == ServerState.Connected) is { } known)
+            {
+                _hasTransactions = known.Type != ServerType.Standalone;
+                break;
+            }
+
+            var admin = Client.GetDatabase("admin");
+            var ping = new JsonCommand<MongoDB.Bson.BsonDocument>("{ ping: 1 }");
+            _ = call.IsAsync
+                ? await admin.RunCommandAsync(ping, null, call.Token).ConfigureAwait(false)
+                : admin.RunCommand(ping, null, call.Token);
+        }
+
+        return _hasTransactions.Value;
+    }
+}

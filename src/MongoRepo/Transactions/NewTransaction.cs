@@ -1,0 +1,210 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+using MongoDB.Driver;
+
+namespace MongoRepo.Transactions;
+
+/// <summary>
+/// Runs work in a transaction of its own. The driver does the retrying, of the work and of the commit.
+/// </summary>
+internal sealed class NewTransaction<T>(
+    Ambient ambient,
+    Func<Call, ValueTask<T>> work,
+    TransactionSettings settings,
+    Call call)
+{
+    private const int MostRefusedCommits = 3;
+
+    private static readonly TimeSpan DriversPatience = TimeSpan.FromMinutes(2);
+
+    private readonly TransactionOptions _options = new(
+        readConcern: settings.ReadConcern ?? ambient.Client.Settings.ReadConcern,
+        readPreference: ReadPreference.Primary,
+        writeConcern: settings.WriteConcern
+            ?? (ambient.Client.Settings.WriteConcern is { IsServerDefault: false } own ? own : WriteConcern.WMajority),
+        maxCommitTime: settings.Timeout);
+
+    private Transaction? _attempt;
+    private ExceptionDispatchInfo? _tolerated;
+    private int _refusedCommits;
+    private bool _isCommitting;
+    private T _result = default!;
+
+    public async ValueTask<T> Run()
+    {
+        if (!await ambient.HasTransactions(call).ConfigureAwait(false))
+        {
+            throw new TransactionUsageException(
+                "This server is a standalone one, which has no transactions. A replica set of one member is enough: " +
+                "start mongod with --replSet rs0, and run rs.initiate() once.");
+        }
+
+        await Commit().ConfigureAwait(false);
+        if (_attempt!.IsAbandoned)
+        {
+            _attempt.Undo(mayHaveCommitted: false);
+        }
+        else
+        {
+            await RunCallbacks(_attempt.AfterCommit).ConfigureAwait(false);
+        }
+
+        _tolerated?.Throw();
+        return _result;
+    }
+
+    // The driver gets no token. With a cancelled one it would leave the transaction open on the server, and a
+    // commit that is cut short leaves nobody knowing what happened.
+    private async ValueTask Commit()
+    {
+        using var session = ambient.Client.StartSession();
+        try
+        {
+            while (!await TryCommit(session).ConfigureAwait(false))
+            {
+                _isCommitting = false;
+            }
+        }
+        catch (Exception error)
+        {
+            if (_isCommitting && error is TimeoutException)
+            {
+                Transaction.MarkCommitUnknown(error);
+            }
+
+            _attempt?.Undo(Transaction.MayHaveCommitted(error));
+            throw;
+        }
+    }
+
+    private async ValueTask<bool> TryCommit(IClientSessionHandle session)
+    {
+        try
+        {
+            return call.IsAsync
+                ? await session.WithTransactionAsync((_, _) => Attempt(session).AsTask(), _options)
+                    .ConfigureAwait(false)
+                : session.WithTransaction((_, _) => Call.Result(Attempt(session)), _options);
+        }
+        catch (MongoConnectionPoolPausedException) when (_isCommitting)
+        {
+            return await FinishCommit(session).ConfigureAwait(false);
+        }
+    }
+
+    // The driver gives up on a commit when another caller's network error has paused the connection pool, although
+    // an earlier try of that commit may have succeeded. Sending it again is safe, and is the only way to know.
+    private async ValueTask<bool> FinishCommit(IClientSessionHandle session)
+    {
+        var started = Stopwatch.GetTimestamp();
+        while (true)
+        {
+            try
+            {
+                await End(session.CommitTransactionAsync, session.CommitTransaction).ConfigureAwait(false);
+                return true;
+            }
+            catch (MongoException error) when (Transaction.IsTransient(error))
+            {
+                return false;
+            }
+            catch (MongoException error)
+                when (error is MongoConnectionPoolPausedException || Transaction.MayHaveCommitted(error))
+            {
+                if (Stopwatch.GetElapsedTime(started) > (settings.Timeout ?? DriversPatience))
+                {
+                    Transaction.MarkCommitUnknown(error);
+                    throw;
+                }
+            }
+        }
+    }
+
+    private async ValueTask<bool> Attempt(IClientSessionHandle session)
+    {
+        ForgetLastAttempt();
+        var transaction = _attempt = new Transaction(session, _options);
+        _result = await Work(transaction).ConfigureAwait(false);
+        if (transaction.IsAbandoned && !Transaction.IsTransient(transaction.Failure))
+        {
+            await End(session.AbortTransactionAsync, session.AbortTransaction).ConfigureAwait(false);
+            return true;
+        }
+
+        transaction.ThrowIfFailed();
+        call.Token.ThrowIfCancellationRequested();
+        _refusedCommits = transaction.WasLent ? _refusedCommits + 1 : 0;
+        _isCommitting = true;
+        return true;
+    }
+
+    private void ForgetLastAttempt()
+    {
+        _attempt?.Undo(mayHaveCommitted: false);
+        (_tolerated, _isCommitting) = (null, false);
+        call.Token.ThrowIfCancellationRequested();
+        if (_refusedCommits == MostRefusedCommits)
+        {
+            throw new TransactionRolledBackException(
+                $"The server had aborted the transaction before its commit, {MostRefusedCommits} times. Most likely " +
+                "a command on ITransaction.Session failed and its exception was caught. Pass that exception on.");
+        }
+    }
+
+    private async ValueTask<T> Work(Transaction transaction)
+    {
+        ambient.Scope = new WorkScope(transaction, settings.ReadOnly, isOwner: true, call.Token);
+        try
+        {
+            return await work(call).ConfigureAwait(false);
+        }
+        catch (Exception) when (Transaction.IsTransient(transaction.Failure))
+        {
+            // Whatever the work made of it, the driver has to see the labelled error itself to retry.
+            return default!;
+        }
+        catch (Exception error) when (settings.Tolerates(error))
+        {
+            _tolerated = ExceptionDispatchInfo.Capture(error);
+            return default!;
+        }
+        finally
+        {
+            await transaction.End(call).ConfigureAwait(false);
+        }
+    }
+
+    private ValueTask End(Func<CancellationToken, Task> asynchronously, Action<CancellationToken> blocking)
+    {
+        if (call.IsAsync)
+        {
+            return new ValueTask(asynchronously(CancellationToken.None));
+        }
+
+        blocking(CancellationToken.None);
+        return default;
+    }
+
+    private async ValueTask RunCallbacks(IReadOnlyList<Func<Task>> callbacks)
+    {
+        ambient.Scope = null;
+        Exception? first = null;
+        foreach (var callback in callbacks)
+        {
+            try
+            {
+                await call.Await(callback).ConfigureAwait(false);
+            }
+            catch (Exception error)
+            {
+                first ??= error;
+            }
+        }
+
+        if (first is not null)
+        {
+            throw new MongoRepoException(
+                "The transaction was committed, but an AfterCommit callback failed. Do not repeat the work.", first);
+        }
+    }
+}

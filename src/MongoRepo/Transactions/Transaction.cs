@@ -1,0 +1,188 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.ExceptionServices;
+using MongoDB.Driver;
+
+namespace MongoRepo.Transactions;
+
+/// <summary>One attempt at a transaction. A session is not thread-safe, so its commands take turns here.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The semaphore holds no handle, and late work still asks it.")]
+internal sealed class Transaction(IClientSessionHandle session, TransactionOptions options)
+{
+    private const string Transient = "TransientTransactionError";
+    private const string UnknownCommit = "UnknownTransactionCommitResult";
+
+    private readonly SemaphoreSlim _turn = new(1);
+    private readonly Lock _lock = new();
+    private readonly List<Action<bool>> _undo = [];
+    private readonly List<Func<Task>> _afterCommit = [];
+    private volatile bool _hasEnded;
+    private int _joinedScopes;
+
+    public IClientSessionHandle Session { get; } = session;
+
+    public TransactionOptions Options { get; } = options;
+
+    /// <summary>The first failure that rules out a commit.</summary>
+    public Exception? Failure { get; private set; }
+
+    /// <summary>Whether the work that started the transaction has asked for a rollback.</summary>
+    public bool IsAbandoned { get; set; }
+
+    /// <summary>Whether the application had the session, and so may have sent commands of its own.</summary>
+    public bool WasLent { get; set; }
+
+    public bool HasEnded => _hasEnded;
+
+    public IReadOnlyList<Func<Task>> AfterCommit => _afterCommit;
+
+    public static bool IsTransient([NotNullWhen(true)] Exception? error) =>
+        error is MongoException labelled && labelled.HasErrorLabel(Transient);
+
+    public static bool MayHaveCommitted(Exception error) =>
+        (error as MongoException)?.HasErrorLabel(UnknownCommit) ?? error.Data.Contains(UnknownCommit);
+
+    public static void MarkCommitUnknown(Exception error)
+    {
+        (error as MongoException)?.AddErrorLabel(UnknownCommit);
+        error.Data[UnknownCommit] = true;
+    }
+
+    /// <summary>Sends a command in its turn.</summary>
+    public async ValueTask<T> Send<T>(Func<IClientSessionHandle?, Call, ValueTask<T>> command, Call call)
+    {
+        await TakeTurn(call).ConfigureAwait(false);
+        try
+        {
+            RequireActive();
+            ThrowIfFailed();
+            return await command(Session, call).ConfigureAwait(false);
+        }
+        catch (Exception error) when (error is MongoException or OperationCanceledException or TimeoutException)
+        {
+            // Another caller's network error has paused the pool. The driver leaves the label off this one.
+            (error as MongoConnectionPoolPausedException)?.AddErrorLabel(Transient);
+
+            // The server aborts the transaction on any error, even one the caller catches.
+            // Committing would then fail as "transient" and the driver would replay the work for two minutes.
+            Fail(error);
+            throw;
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    /// <summary>Closes a cursor in its turn, whatever has become of the transaction.</summary>
+    public async ValueTask Close(IDisposable cursor, Call call)
+    {
+        await TakeTurn(call with { Token = default }).ConfigureAwait(false);
+        try
+        {
+            cursor.Dispose();
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    public void Fail(Exception error)
+    {
+        lock (_lock)
+        {
+            // The driver's report of a refused write quotes stored values; ours, which follows it, does not.
+            if (Failure is null || (Failure is MongoBulkWriteException && error is EntityWriteException))
+            {
+                Failure = error;
+            }
+        }
+    }
+
+    /// <summary>Notes how to put an object back. The action is told whether the commit may have happened.</summary>
+    public void OnRollback(Action<bool> undo) => WhileActive(() => _undo.Add(undo));
+
+    public void OnCommit(Func<Task> callback) => WhileActive(() => _afterCommit.Add(callback));
+
+    public void Join() => WhileActive(() => _joinedScopes++);
+
+    public void Leave()
+    {
+        lock (_lock)
+        {
+            _joinedScopes--;
+        }
+    }
+
+    public void RequireActive()
+    {
+        if (_hasEnded)
+        {
+            throw new TransactionUsageException(
+                "This work was started in a transaction that has ended. Await it inside the transaction, start it " +
+                "from AfterCommit, or run it with Propagation.RequiresNew or NotSupported.");
+        }
+    }
+
+    public void ThrowIfFailed()
+    {
+        if (IsTransient(Failure))
+        {
+            ExceptionDispatchInfo.Throw(Failure);
+        }
+
+        if (Failure is { } cause)
+        {
+            throw new TransactionRolledBackException(
+                $"The transaction is rolled back, because of a {cause.GetType().Name} inside it that was not passed " +
+                "on. Let the exception end the transaction, or run that part with Propagation.RequiresNew.",
+                cause);
+        }
+    }
+
+    /// <summary>Refuses further commands, once the one that is under way has finished.</summary>
+    public async ValueTask End(Call call)
+    {
+        await TakeTurn(call with { Token = default }).ConfigureAwait(false);
+        lock (_lock)
+        {
+            _hasEnded = true;
+            if (_joinedScopes > 0)
+            {
+                Fail(new TransactionUsageException("Work that joined the transaction was still running. Await it."));
+            }
+        }
+
+        _turn.Release();
+    }
+
+    public void Undo(bool mayHaveCommitted)
+    {
+        for (var i = _undo.Count - 1; i >= 0; i--)
+        {
+            _undo[i](mayHaveCommitted);
+        }
+
+        _undo.Clear();
+    }
+
+    private void WhileActive(Action change)
+    {
+        lock (_lock)
+        {
+            RequireActive();
+            change();
+        }
+    }
+
+    private ValueTask TakeTurn(Call call)
+    {
+        if (call.IsAsync)
+        {
+            return new ValueTask(_turn.WaitAsync(call.Token));
+        }
+
+        _turn.Wait(call.Token);
+        return default;
+    }
+}

@@ -1,0 +1,87 @@
+using MongoDB.Driver;
+
+namespace MongoRepo.Transactions;
+
+/// <summary>What one unit of work runs in: a transaction or none, and the limits that its settings add.</summary>
+/// <param name="transaction">The transaction, or null where the work runs outside any.</param>
+/// <param name="isReadOnly">Whether writes are refused.</param>
+/// <param name="isOwner">Whether this work started the transaction.</param>
+/// <param name="token">Ends the work's commands at its timeout, whichever token they were given.</param>
+internal sealed class WorkScope(Transaction? transaction, bool isReadOnly, bool isOwner, CancellationToken token)
+    : ITransaction
+{
+    public Transaction? Transaction { get; } = transaction;
+
+    public CancellationToken Token { get; } = token;
+
+    public bool IsReadOnly { get; } = isReadOnly;
+
+    public bool IsRollbackOnly => Transaction is { IsAbandoned: true } or { Failure: not null };
+
+    public IClientSessionHandle Session
+    {
+        get
+        {
+            Active.WasLent = true;
+            return Active.Session;
+        }
+    }
+
+    private Transaction Active
+    {
+        get
+        {
+            Transaction!.RequireActive();
+            return Transaction;
+        }
+    }
+
+    public void SetRollbackOnly()
+    {
+        if (isOwner)
+        {
+            Active.IsAbandoned = true;
+        }
+        else
+        {
+            Active.Fail(new TransactionUsageException("Work that joined the transaction called SetRollbackOnly."));
+        }
+    }
+
+    public void AfterCommit(Func<Task> callback)
+    {
+        ArgumentNullException.ThrowIfNull(callback);
+        Active.OnCommit(callback);
+    }
+
+    public void AfterCommit(Action callback)
+    {
+        ArgumentNullException.ThrowIfNull(callback);
+        Active.OnCommit(() =>
+        {
+            callback();
+            return Task.CompletedTask;
+        });
+    }
+
+    public void RequireWritable()
+    {
+        Transaction?.RequireActive();
+        if (IsReadOnly)
+        {
+            throw new TransactionUsageException(
+                "This work is read-only, so it cannot write. Remove ReadOnly, or write with Propagation.RequiresNew.");
+        }
+    }
+
+    public async ValueTask<T> Send<T>(Func<IClientSessionHandle?, Call, ValueTask<T>> command, Call call)
+    {
+        Transaction?.RequireActive();
+        using var either = call.Token.CanBeCanceled && Token.CanBeCanceled && call.Token != Token
+            ? CancellationTokenSource.CreateLinkedTokenSource(call.Token, Token)
+            : null;
+        var limited = call with { Token = either?.Token ?? (Token.CanBeCanceled ? Token : call.Token) };
+        var sending = Transaction is null ? command(null, limited) : Transaction.Send(command, limited);
+        return await sending.ConfigureAwait(false);
+    }
+}
