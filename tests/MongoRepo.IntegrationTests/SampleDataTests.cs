@@ -5,7 +5,9 @@ public sealed class SampleDataTests : DatabaseTest
 {
     public sealed record Address(string Street1, string? Street2, string City, string State);
 
-    public sealed record Location(Address Address);
+    public sealed record Location(Address Address, [property: GeoIndexed] GeoPoint Geo);
+
+    public sealed record StateCount([property: Id] string State, int Count);
 
     [Document("theaters")]
     public sealed record Theater(string Id, int TheaterId, Location Location);
@@ -42,6 +44,11 @@ public sealed class SampleDataTests : DatabaseTest
         Task<long> CountByLocationAddressCityStartingWithAsync(string prefix);
         Task<long> CountByTheaterIdBetweenAsync(int low, int high);
         Task<long> CountByLocationAddressStreet2IsNullAsync();
+        Task<List<GeoResult<Theater>>> FindByLocationGeoNearAsync(GeoPoint point, Distance limit);
+        Task<long> CountByLocationGeoWithinAsync(GeoCircle circle);
+
+        [Aggregation("{ $sortByCount: '$Location.Address.State' }", "{ $limit: ?top }")]
+        Task<List<StateCount>> LargestStatesAsync(int top);
     }
 
     public interface IAccounts : IRepository<Account>
@@ -81,6 +88,23 @@ public sealed class SampleDataTests : DatabaseTest
         Assert.That(await theaters.CountByLocationAddressCityStartingWithAsync("San "), Is.EqualTo(46));
         Assert.That(await theaters.CountByTheaterIdBetweenAsync(1000, 1100), Is.EqualTo(83));
         Assert.That(await theaters.CountByLocationAddressStreet2IsNullAsync(), Is.EqualTo(1197));
+    }
+
+    [Test]
+    public async Task Theaters_ByDistanceAndByPipeline_GiveTheKnownAnswers()
+    {
+        await Load("theaters");
+        var theaters = Get<ITheaters>();
+        var (point, reach) = (new GeoPoint(-73.9855, 40.758), Distance.Kilometers(10));
+
+        var near = await theaters.FindByLocationGeoNearAsync(point, reach);
+
+        Assert.That(near, Has.Count.EqualTo(14));
+        Assert.That(near[0].Item.TheaterId, Is.EqualTo(1908));
+        Assert.That(near[0].Distance.TotalMeters, Is.EqualTo(353).Within(1));
+        Assert.That(await theaters.CountByLocationGeoWithinAsync(new GeoCircle(point, reach)), Is.EqualTo(14));
+        Assert.That(
+            await theaters.LargestStatesAsync(2), Is.EqualTo(new StateCount[] { new("CA", 169), new("TX", 160) }));
     }
 
     [Test]

@@ -3,7 +3,13 @@ using System.Reflection.Emit;
 
 namespace MongoRepo.Tests;
 
-internal sealed record EmittedMethod(string Name, Type Returns, params Type[] Parameters);
+internal sealed record EmittedMethod(string Name, Type Returns, params Type[] Parameters)
+{
+    /// <summary>The attribute that holds <see cref="Template"/>.</summary>
+    public Type? Mark { get; init; }
+
+    public string? Template { get; init; }
+}
 
 /// <summary>Declares a repository interface at run time, for tests whose method names are data.</summary>
 internal static class EmittedInterface
@@ -22,6 +28,12 @@ internal static class EmittedInterface
         foreach (var method in methods)
         {
             var declared = type.DefineMethod(method.Name, Abstract, method.Returns, method.Parameters);
+            if (method.Mark is { } mark)
+            {
+                object? argument = mark == typeof(AggregationAttribute) ? new[] { method.Template } : method.Template;
+                declared.SetCustomAttribute(new CustomAttributeBuilder(mark.GetConstructors()[0], [argument]));
+            }
+
             for (var position = 1; position <= method.Parameters.Length; position++)
             {
                 declared.DefineParameter(position, ParameterAttributes.None, $"p{position}");

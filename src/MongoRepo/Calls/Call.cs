@@ -12,6 +12,17 @@ internal readonly record struct Call(bool IsAsync, CancellationToken Token)
 
     public static Call Blocking(CancellationToken token) => new(IsAsync: false, token);
 
+    public ValueTask Enter(SemaphoreSlim turn)
+    {
+        if (IsAsync)
+        {
+            return new ValueTask(turn.WaitAsync(Token));
+        }
+
+        turn.Wait(Token);
+        return default;
+    }
+
     /// <summary>Waits for the application's own asynchronous code, which has no blocking form.</summary>
     public ValueTask Await(Func<Task> callback)
     {

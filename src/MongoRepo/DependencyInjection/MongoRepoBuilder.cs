@@ -36,6 +36,35 @@ public sealed class MongoRepoBuilder
         return this;
     }
 
+    /// <summary>Registers the singleton that implements an interface which repositories extend.</summary>
+    public MongoRepoBuilder AddFragment<TFragment, TImplementation>()
+        where TFragment : class
+        where TImplementation : class, TFragment
+    {
+        Services.AddSingleton<TFragment, TImplementation>();
+        return this;
+    }
+
+    /// <summary>Registers a singleton as each of the callbacks that it implements.</summary>
+    public MongoRepoBuilder AddCallback<TCallback>()
+        where TCallback : class, IEntityCallback
+    {
+        if (Services.Any(service => service.ServiceType == typeof(TCallback) && service.ServiceKey == this))
+        {
+            return this;
+        }
+
+        Services.AddKeyedSingleton<TCallback>(this);
+        var kinds = typeof(TCallback).GetInterfaces()
+            .Where(kind => kind.IsGenericType && kind.Assembly == typeof(IEntityCallback).Assembly);
+        foreach (var kind in kinds.Where(kind => kind.IsAssignableTo(typeof(IEntityCallback))))
+        {
+            Services.AddSingleton(kind, provider => provider.GetRequiredKeyedService<TCallback>(this));
+        }
+
+        return this;
+    }
+
     /// <summary>Registers a service whose <see cref="TransactionalAttribute"/> methods run in transactions.</summary>
     /// <typeparam name="TService">The interface that callers resolve.</typeparam>
     /// <typeparam name="TImplementation">The class, which the container builds and disposes.</typeparam>

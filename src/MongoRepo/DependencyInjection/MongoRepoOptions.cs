@@ -23,6 +23,17 @@ public sealed class MongoRepoOptions
     /// </summary>
     public Action<MongoClientSettings>? ConfigureClient { get; set; }
 
+    /// <summary>Whether declared indexes are made at start-up, or before first use. The default is true.</summary>
+    public bool CreateIndexes { get; set; } = true;
+
+    /// <summary>How long to wait for the indexes of one collection. The default is one minute.</summary>
+    public TimeSpan IndexTimeout { get; set; } = TimeSpan.FromMinutes(1);
+
+    /// <summary>
+    /// Whether entities are checked against their DataAnnotations before a write. The default is false.
+    /// </summary>
+    public bool ValidateOnSave { get; set; }
+
     /// <summary>How entities are stored.</summary>
     public MappingOptions Mapping { get; } = new();
 }

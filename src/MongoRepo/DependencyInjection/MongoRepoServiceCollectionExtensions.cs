@@ -5,7 +5,10 @@ using Microsoft.Extensions.Options;
 using MongoDB.Driver;
 using MongoRepo;
 using MongoRepo.DependencyInjection;
+using MongoRepo.Indexes;
+using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.Converters;
 using MongoRepo.Operations;
 using MongoRepo.Repositories;
 using MongoRepo.Templates;
@@ -64,6 +67,10 @@ public static class MongoRepoServiceCollectionExtensions
         services.AddOptions<MongoRepoOptions>().Configure(configure);
         services.AddSingleton<IValidateOptions<MongoRepoOptions>, OptionsValidator>();
         services.AddSingleton<ClientLease>();
+        services.AddSingleton(each => new MappingModel(
+            OptionsOf(each).Mapping, converter => ActivatorUtilities.GetServiceOrCreateInstance(each, converter)));
+        services.AddSingleton<IMongoMapper>(each => new Mapper(each.GetRequiredService<MappingModel>()));
+        services.AddSingleton(each => new IndexKeeper(OptionsOf(each).CreateIndexes, OptionsOf(each).IndexTimeout));
         services.AddSingleton(CreateRuntime);
         services.AddSingleton<RepositoryFactory>();
         services.AddSingleton<IMongoTemplate, MongoTemplate>();
@@ -79,7 +86,8 @@ public static class MongoRepoServiceCollectionExtensions
     }
 
     /// <summary>
-    /// Runs MongoRepo's start-up, which a generic host does by itself: checks the settings and repositories.
+    /// Runs MongoRepo's start-up, which a generic host does by itself: checks the settings and repositories, runs the
+    /// migrations, makes the indexes and imports the seed files.
     /// </summary>
     /// <exception cref="OptionsValidationException">A setting is wrong.</exception>
     /// <exception cref="RepositoryDefinitionException">A repository interface has faults.</exception>
@@ -105,14 +113,18 @@ public static class MongoRepoServiceCollectionExtensions
         }
     }
 
+    private static MongoRepoOptions OptionsOf(IServiceProvider services) =>
+        services.GetRequiredService<IOptions<MongoRepoOptions>>().Value;
+
     private static MongoRuntime CreateRuntime(IServiceProvider services)
     {
-        var options = services.GetRequiredService<IOptions<MongoRepoOptions>>().Value;
+        var options = OptionsOf(services);
         var databases = new DatabaseNames(
             options.Database ?? new MongoUrl(options.ConnectionString).DatabaseName,
             options.Databases.AsReadOnly());
         var client = services.GetRequiredService<ClientLease>().Client;
         var logger = services.GetService<ILoggerFactory>()?.CreateLogger("MongoRepo") ?? NullLogger.Instance;
-        return new MongoRuntime(client, new MappingModel(options.Mapping), databases, logger);
+        var lifecycles = new Lifecycles(services, services.GetRequiredService<MappingModel>(), options.ValidateOnSave);
+        return new MongoRuntime(client, lifecycles, databases, services.GetRequiredService<IndexKeeper>(), logger);
     }
 }

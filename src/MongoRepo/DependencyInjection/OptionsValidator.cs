@@ -63,6 +63,11 @@ internal sealed class OptionsValidator(IServiceProviderIsService services) : IVa
                 "Configure that client where it is made, or remove its registration.";
         }
 
+        if (options.IndexTimeout <= TimeSpan.Zero || options.IndexTimeout.TotalDays > 24)
+        {
+            yield return $"{Prefix}.IndexTimeout must be positive, and at most 24 days.";
+        }
+
         if (!Enum.IsDefined(options.Mapping.FieldNaming))
         {
             yield return $"{Prefix}.Mapping.FieldNaming must be AsDeclared or CamelCase.";

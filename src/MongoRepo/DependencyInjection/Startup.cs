@@ -11,12 +11,15 @@ internal sealed record DeclaredRepository(Type Interface);
 internal sealed class Startup(IServiceProvider services, IEnumerable<DeclaredRepository> repositories)
     : IHostedLifecycleService
 {
-    public Task StartingAsync(CancellationToken cancellationToken)
+    public async Task StartingAsync(CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        services.GetRequiredService<MongoRuntime>();
+        var runtime = services.GetRequiredService<MongoRuntime>();
         CheckRepositories();
-        return Task.CompletedTask;
+        foreach (var collection in Collections())
+        {
+            await runtime.Indexes.BeforeUse(collection, Call.Async(cancellationToken)).ConfigureAwait(false);
+        }
     }
 
     public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -28,6 +31,20 @@ internal sealed class Startup(IServiceProvider services, IEnumerable<DeclaredRep
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    // Those of the repositories, and of all that their entities refer to.
+    private List<EntityCollection> Collections()
+    {
+        var factory = services.GetRequiredService<Repositories.RepositoryFactory>();
+        var all = repositories.Select(repository => factory.CollectionOf(repository.Interface)).Distinct().ToList();
+        for (var next = 0; next < all.Count; next++)
+        {
+            var owner = all[next];
+            all.AddRange([.. owner.Entity.Documents.References.Select(it => owner.Beside(it.Target)).Except(all)]);
+        }
+
+        return all;
+    }
 
     private void CheckRepositories()
     {

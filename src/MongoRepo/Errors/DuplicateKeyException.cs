@@ -4,9 +4,16 @@ namespace MongoRepo;
 public sealed class DuplicateKeyException : EntityWriteException
 {
     /// <summary>Creates the exception.</summary>
-    public DuplicateKeyException(string message, string? indexName = null)
-        : base(message) => IndexName = indexName;
+    public DuplicateKeyException(string message, string? indexName = null, IReadOnlyList<string>? properties = null)
+        : base(message)
+    {
+        IndexName = indexName;
+        Properties = properties ?? [];
+    }
 
     /// <summary>The name of the index, where the server gave it. That of the id is <c>_id_</c>.</summary>
     public string? IndexName { get; }
+
+    /// <summary>The paths of the index's properties; none for an undeclared index with a name of its own.</summary>
+    public IReadOnlyList<string> Properties { get; }
 }

@@ -4,7 +4,6 @@ using System.Globalization;
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.IdGenerators;
-using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
 using MongoRepo.Mapping.Serializers;
 
@@ -26,7 +25,7 @@ internal abstract class EntityId(MemberModel member)
             throw new MappingException($"{member} is a collection, which MongoDB refuses as an id. Use a record.");
         }
 
-        return Generic.Create<EntityId>(typeof(EntityId<>), [member.Type], member);
+        return Generic.Create<EntityId>(typeof(EntityId<>), [member.Type], member, null);
     }
 
     /// <summary>A stored id, for a message.</summary>
@@ -36,7 +35,8 @@ internal abstract class EntityId(MemberModel member)
     /// <summary>Whether the id is still null, zero or empty.</summary>
     public abstract bool IsUnset(object entity);
 
-    public abstract void Generate(object entity);
+    /// <summary>A new id, for an entity or for a document that the server is to make.</summary>
+    public abstract object Generate(object? entity);
 
     /// <summary>
     /// The stored form of an id or of its text, as it comes from a route; null where it is malformed.
@@ -44,8 +44,11 @@ internal abstract class EntityId(MemberModel member)
     public BsonValue? FromCaller(object? id) => id switch
     {
         null => null,
+        _ when Member.Type == typeof(BsonValue) => BsonValue.Create(id),
         string text => TryParse(text, out var parsed) ? Store(parsed) : null,
-        _ => Store(id),
+        _ when Member.Type.IsInstanceOfType(id) => Store(id),
+        int or long or ObjectId or Guid => FromCaller($"{id}"),
+        _ => throw new ArgumentException($"{Member} is a {Member.Type.Display()}, not a {id.GetType().Display()}."),
     };
 
     public BsonValue StoredValueOf(object entity) => Store(Member.GetValue(entity));
@@ -72,11 +75,11 @@ internal sealed class EntityId<TId> : EntityId
     private readonly IIdGenerator? _generator;
     private readonly bool _asksGenerator;
 
-    public EntityId(MemberModel member)
+    public EntityId(MemberModel member, IIdGenerator? generator)
         : base(member)
     {
-        _get = new(() => MemberAccess.Getter<object, TId>(member.Info));
-        _generator = member.Map.IdGenerator ?? DefaultGenerator(member);
+        _get = new(member.Getter<TId>);
+        _generator = generator ?? member.Map.IdGenerator ?? DefaultGenerator();
 
         // Asking would box these for each document, and their only empty value is their default.
         _asksGenerator = _generator is not null && typeof(TId) != typeof(ObjectId) && typeof(TId) != typeof(Guid);
@@ -91,7 +94,7 @@ internal sealed class EntityId<TId> : EntityId
         return EqualityComparer<TId>.Default.Equals(id, default) || (_asksGenerator && _generator!.IsEmpty(id));
     }
 
-    public override void Generate(object entity) => Member.SetValue(entity, _generator!.GenerateId(null, entity));
+    public override object Generate(object? entity) => _generator!.GenerateId(null, entity);
 
     protected override bool TryParse(string text, [NotNullWhen(true)] out object? id)
     {
@@ -111,9 +114,9 @@ internal sealed class EntityId<TId> : EntityId
         return id is not null;
     }
 
-    private static IIdGenerator? DefaultGenerator(MemberModel member) => member.Serializer switch
+    private static IIdGenerator? DefaultGenerator() => ValueType switch
     {
-        StringIdSerializer or StringSerializer => StringObjectIdGenerator.Instance,
+        _ when ValueType == typeof(string) => StringObjectIdGenerator.Instance,
         _ when ValueType == typeof(ObjectId) => ObjectIdGenerator.Instance,
         _ when ValueType == typeof(Guid) => GuidGenerator.Instance,
         _ => null,

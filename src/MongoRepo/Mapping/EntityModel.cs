@@ -14,16 +14,19 @@ internal sealed class EntityModel
     private readonly TypeHierarchy _hierarchy;
     private readonly Current<TargetRole> _role;
     private readonly Current<IReadOnlyList<EntityModel>> _family;
+    private readonly Lazy<ShardKey?> _shardKey;
     private bool _referencesAreChecked;
 
     public EntityModel(MappingModel mapping, Type type)
     {
         Mapping = mapping;
         Type = type;
-        Documents = mapping.GetDocumentSerializer(type, isRoot: true);
+        IsUntyped = type == typeof(BsonDocument);
+        Documents = mapping.GetDocumentSerializer(IsUntyped ? typeof(UntypedDocument) : type, isRoot: true);
         ModelCheck.Run(Documents);
-        Id = EntityId.For(Documents.Model);
-        Version = EntityVersion.For(Documents.Model);
+        Id = IsUntyped ? UntypedDocument.IdOfDocuments(Documents.Model.Id!) : EntityId.For(Documents.Model);
+        Version = EntityVersion.For(Documents.Model, mapping.Options);
+        TextScore = Documents.Model.Fields.FirstOrDefault(member => member.IsTextScore);
 
         var document = DocumentOf(type);
         Database = document?.Database;
@@ -32,12 +35,15 @@ internal sealed class EntityModel
 
         // The topmost type that is stored in this collection.
         RootType = document?.Collection is null ? type : Ancestors(type).Last(each => SharesCollection(each, document));
-        _hierarchy = mapping.GetHierarchy(RootType);
+        _hierarchy = mapping.GetHierarchy(IsUntyped ? Documents.ValueType : RootType);
         HasCustomSerializer = mapping.GetSerializer(type) is not IDocumentSerializer;
-        Serializer = Generic.Create<IBsonSerializer>(typeof(EntitySerializer<>), [type], this);
+        Serializer = IsUntyped
+            ? MongoDB.Bson.Serialization.Serializers.BsonDocumentSerializer.Instance
+            : Generic.Create<IBsonSerializer>(typeof(EntitySerializer<>), [type], this);
         Root = new PropertyPath(this);
         NamesCollection = document?.Collection is not null;
         _role = new(() => mapping.Targets.Generation, () => mapping.Targets.RoleOf(type));
+        _shardKey = new(() => ShardKey.For(this), LazyThreadSafetyMode.PublicationOnly);
         _family = new(() => TypeCatalog.Generation, FindFamily);
     }
 
@@ -55,6 +61,19 @@ internal sealed class EntityModel
     public EntityId Id { get; }
 
     public EntityVersion? Version { get; }
+
+    public MemberModel? TextScore { get; }
+
+    /// <summary>
+    /// Not made by the constructor, because its path may lead through a reference back to this entity.
+    /// </summary>
+    public ShardKey? ShardKey => _shardKey.Value;
+
+    /// <summary>Whether this is <see cref="BsonDocument"/> in place of an entity.</summary>
+    public bool IsUntyped { get; }
+
+    /// <summary>The field that names exactly this type in a document, where it has one.</summary>
+    public BsonElement? TypeName => Documents.TypeNameAs(RootType);
 
     /// <summary>The member-by-member view of the type.</summary>
     public IDocumentSerializer Documents { get; }
@@ -93,7 +112,11 @@ internal sealed class EntityModel
     }
 
     /// <summary>Whether an instance has neither an id nor a document.</summary>
-    public bool IsNew(object entity) => Id.IsUnset(entity) && Mapping.States.Find(entity) is not { IsStored: true };
+    public bool IsNew(object entity) => Id.IsUnset(entity) && StateOf(entity) is not { IsStored: true };
+
+    /// <summary>What is known of an instance's document. With another id, it stands for another document.</summary>
+    public EntityState? StateOf(object entity) =>
+        Mapping.States.Find(entity) is { } state && Equals(state.Id, Id.Member.GetValue(entity)) ? state : null;
 
     public bool Cascades(CascadeType operation)
     {
@@ -115,12 +138,14 @@ internal sealed class EntityModel
         if (!_referencesAreChecked)
         {
             ModelCheck.RunOnTargets(this);
+            _ = ShardKey;
             _referencesAreChecked = true;
         }
     }
 
     /// <summary>The model of an instance, which may be of a subtype.</summary>
-    public EntityModel Of(object entity) => entity.GetType() == Type ? this : Mapping.GetEntity(entity.GetType());
+    public EntityModel Of(object entity) =>
+        entity.GetType() == Type || IsUntyped ? this : Mapping.GetEntity(entity.GetType());
 
     // A class does not inherit the attributes of its interfaces, but an interface can be the root of a hierarchy.
     private static IEnumerable<Type> Ancestors(Type type) =>

@@ -7,7 +7,8 @@ namespace MongoRepo.Mapping;
 /// <summary>What is known of one instance beyond its members. Most instances need none.</summary>
 internal sealed record EntityState
 {
-    public static readonly EntityState None = new();
+    /// <summary>The id that the instance had when the rest was noted.</summary>
+    public object? Id { get; init; }
 
     /// <summary>The instance has a document, even if its id, such as 0, looks unassigned.</summary>
     public bool IsStored { get; init; }
@@ -21,8 +22,16 @@ internal sealed record EntityState
     /// <summary>The id in the BSON type that it is stored in.</summary>
     public BsonValue? StoredId { get; init; }
 
+    /// <summary>The filter for the shard key as it is stored.</summary>
+    public BsonDocument? ShardKey { get; init; }
+
     /// <summary>A hash of the instance as it was when it was last loaded or saved.</summary>
     public byte[]? Fingerprint { get; init; }
+
+    /// <summary>
+    /// How many removals its collection had seen by then. After a later one, the document may be gone.
+    /// </summary>
+    public long Removals { get; init; }
 
     /// <summary>Its DBRefs that have extra fields, as they are stored, by member and target.</summary>
     public IReadOnlyDictionary<(ReferenceModel, BsonValue), BsonValue>? DecoratedReferences { get; init; }

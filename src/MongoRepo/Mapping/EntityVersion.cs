@@ -6,11 +6,16 @@ using MongoRepo.Mapping.Serializers;
 namespace MongoRepo.Mapping;
 
 /// <summary>The member marked <see cref="VersionAttribute"/>.</summary>
-internal sealed class EntityVersion(MemberModel member)
+/// <param name="member">The member.</param>
+/// <param name="startsAtZero">Whether an insert stores 0, as Spring Data does. Null then means "never stored".</param>
+internal sealed class EntityVersion(MemberModel member, bool startsAtZero)
 {
     public MemberModel Member { get; } = member;
 
-    public static EntityVersion? For(TypeModel type)
+    /// <summary>The version of a new document.</summary>
+    public int First => startsAtZero ? 0 : 1;
+
+    public static EntityVersion? For(TypeModel type, MappingOptions options)
     {
         var marked = type.Members.Where(member => member.Mark<VersionAttribute>() is not null).ToList();
         if (marked is not [var member, ..])
@@ -24,18 +29,34 @@ internal sealed class EntityVersion(MemberModel member)
             : valueType != typeof(int) && valueType != typeof(long) ? $"is a {member.Type.Display()}. Use int or long"
             : !member.CanBeSet && !type.Type.IsAbstract ? "cannot be set. Give it a setter, which may be private"
             : null;
-        return fault is null ? new(member) : throw new MappingException($"{member} has [Version], but {fault}.");
+        return fault is null
+            ? new(member, options.FollowsSpringData)
+            : throw new MappingException($"{member} has [Version], but {fault}.");
     }
 
-    public long Of(object entity) => Convert.ToInt64(Member.GetValue(entity), CultureInfo.InvariantCulture);
+    public long? Of(object entity) => Member.GetValue(entity) switch
+    {
+        null => startsAtZero ? null : 0,
+        var version => Convert.ToInt64(version, CultureInfo.InvariantCulture),
+    };
+
+    /// <summary>Whether the version alone shows that the entity has been stored.</summary>
+    public bool ShowsStored(object entity) =>
+        Of(entity) is { } version && (version != 0 || (startsAtZero && Member.Type.WithoutNullable() != Member.Type));
+
+    public object Next(long? version, bool isInsert) =>
+        Boxed(version is null || (isInsert && version == 0) ? First : version.Value + 1);
+
+    public BsonValue Store(long version) => BsonValues.From(Member.Serializer, Boxed(version));
 
     /// <summary>Matches a stored version. A document with none counts as version 0.</summary>
-    public BsonDocument Match(long version)
+    public BsonDocument Match(long? version) => version switch
     {
-        var stored = BsonValues.From(Member.Serializer, Boxed(version));
-        return version == 0 ? Filters.In(Member.FieldName, [stored, BsonNull.Value]) : new(Member.FieldName, stored);
-    }
+        null => new(Member.FieldName, BsonNull.Value),
+        0 => Filters.In(Member.FieldName, [Store(0), BsonNull.Value]),
+        _ => new(Member.FieldName, Store(version.Value)),
+    };
 
-    public object Boxed(long version) =>
+    private object Boxed(long version) =>
         Convert.ChangeType(version, Member.Type.WithoutNullable(), CultureInfo.InvariantCulture);
 }

@@ -103,15 +103,18 @@ internal static class EquivalentValues
     private static BsonValue WidenExpression(BsonValue expression) => expression switch
     {
         BsonDocument { ElementCount: 1 } one when one.GetElement(0) is
-        { Name: "$eq" or "$ne" or "$gt" or "$gte" or "$lt" or "$lte", Value: BsonArray operands } comparison
+        { Name: "$eq" or "$ne" or "$gt" or "$gte" or "$lt" or "$lte" or "$in", Value: BsonArray operands } comparison
             && operands.Any(IsPath)
-            && operands.Select(each => CoreFieldOf(Unquoted(each))).FirstOrDefault(it => it is not null) is { } core =>
+            && operands.Select(CoreFieldOfOperand).FirstOrDefault(it => it is not null) is { } core =>
             new BsonDocument(comparison.Name, new BsonArray(operands.Select(each => CoreOperand(each, core)))),
         BsonDocument document when !document.Contains("$literal") =>
             new BsonDocument(document.Select(each => new BsonElement(each.Name, WidenExpression(each.Value)))),
         BsonArray array => new BsonArray(array.Select(WidenExpression)),
         _ => expression,
     };
+
+    private static string? CoreFieldOfOperand(BsonValue operand) =>
+        Unquoted(operand) is BsonArray and [var first, ..] ? CoreFieldOf(first) : CoreFieldOf(Unquoted(operand));
 
     private static bool IsPath(BsonValue operand) => operand is BsonString { Value: ['$', ..] };
 

@@ -8,13 +8,16 @@ namespace MongoRepo.Mapping;
 /// <summary>All that one container knows about its types. Each part is built on first use, with no server.</summary>
 internal sealed class MappingModel : IBsonSerializerRegistry
 {
+    private readonly Func<Type, object> _build;
+    private readonly ConcurrentDictionary<Type, object> _converters = new();
     private readonly ConcurrentDictionary<Type, EntityModel> _entities = new();
     private readonly ConcurrentDictionary<Type, TypeHierarchy> _hierarchies = new();
     private readonly ConcurrentDictionary<Type, IBsonSerializer> _serializers = new();
     private readonly ConcurrentDictionary<(Type Type, bool IsRoot), IDocumentSerializer> _documents = new();
 
-    public MappingModel(MappingOptions options)
+    public MappingModel(MappingOptions options, Func<Type, object>? build = null)
     {
+        _build = build ?? (type => Activator.CreateInstance(type)!);
         Options = options;
         Serializers = new SerializerFactory(this);
     }
@@ -31,7 +34,9 @@ internal sealed class MappingModel : IBsonSerializerRegistry
         _entities.GetOrAdd(type, static (type, model) => new EntityModel(model, type), this);
 
     public TypeHierarchy GetHierarchy(Type type) =>
-        _hierarchies.GetOrAdd(type, static type => new TypeHierarchy(type));
+        _hierarchies.GetOrAdd(type, static (type, options) => new TypeHierarchy(type, options), Options);
+
+    public object GetConverter(Type type) => _converters.GetOrAdd(type, _build);
 
     /// <summary>The member-by-member serializer of a type, as a whole document or as an embedded one.</summary>
     public IDocumentSerializer GetDocumentSerializer(Type type, bool isRoot) =>

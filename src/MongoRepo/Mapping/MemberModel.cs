@@ -25,6 +25,9 @@ internal sealed class MemberModel(BsonMemberMap map, MemberInfo info, string fie
 
     public bool OmitsNull { get; init; }
 
+    /// <summary>Whether a text search fills it. It is read, and never written.</summary>
+    public bool IsTextScore { get; } = info.IsDefined(typeof(TextScoreAttribute));
+
     public string Name => Info.Name;
 
     public Type Type => Map.MemberType;
@@ -33,6 +36,13 @@ internal sealed class MemberModel(BsonMemberMap map, MemberInfo info, string fie
 
     public TAttribute? Mark<TAttribute>()
         where TAttribute : Attribute => Info.GetCustomAttribute<TAttribute>(inherit: true);
+
+    public void AccessThrough(Func<object, object?> get, Action<object, object?> set) => (_get, _set) = (get, set);
+
+    /// <summary>A way to read the member that does not box its value.</summary>
+    public Func<object, TValue> Getter<TValue>() => typeof(TValue).IsValueType
+        ? MemberAccess.Getter<object, TValue>(Info)
+        : owner => (TValue)GetValue(owner)!;
 
     public object? GetValue(object owner) => (_get ??= MemberAccess.Getter<object, object?>(Info))(owner);
 

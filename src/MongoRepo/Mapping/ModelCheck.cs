@@ -44,10 +44,11 @@ internal static class ModelCheck
 
         foreach (var member in document.Model.Members)
         {
-            if (depth > 0 && member.Mark<VersionAttribute>() is not null && document.Model.Id is null)
+            var mark = (Attribute?)member.Mark<VersionAttribute>() ?? member.Mark<AuditAttribute>();
+            if (depth > 0 && mark is not null && document.Model.Id is null)
             {
-                throw new MappingException(
-                    $"{member} has [Version], but is part of an embedded object. Move it to the entity.");
+                var name = mark.GetType().Name[..^nameof(Attribute).Length];
+                throw new MappingException($"{member} has [{name}], but is embedded. Move it to the entity.");
             }
 
             try

@@ -19,6 +19,22 @@ internal sealed class PropertyPath
         Serializer = entity.Documents;
     }
 
+    /// <summary>The start of the paths of a pipeline's result, which is no entity.</summary>
+    public PropertyPath(TypeModel model, IBsonSerializer rows)
+    {
+        Name = model.Type.Display();
+        Field = "";
+        Serializer = rows;
+        _children = [.. model.Fields.Select(member => new PropertyPath(this, member, member.FieldName))];
+    }
+
+    private PropertyPath(PropertyPath parent, string field)
+    {
+        Parent = parent;
+        Name = Field = field;
+        Serializer = BsonValueSerializer.Instance;
+    }
+
     private PropertyPath(PropertyPath parent, MemberModel member, string? step)
     {
         Parent = parent;
@@ -85,8 +101,13 @@ internal sealed class PropertyPath
 
     /// <summary>Follows a dotted path of property names, in any letter case. Nothing is cached for a miss.</summary>
     /// <exception cref="ArgumentException">The path names no stored property.</exception>
-    public PropertyPath Resolve(string path, string parameter)
+    public PropertyPath Resolve(string path, string? parameter)
     {
+        if (Serializer.ValueType == typeof(UntypedDocument) && !path.StartsWith('$'))
+        {
+            return Unmapped(path);
+        }
+
         const int deepestPath = 100;
         var current = this;
         foreach (var step in path.Split('.', deepestPath))
@@ -96,6 +117,9 @@ internal sealed class PropertyPath
 
         return current;
     }
+
+    /// <summary>A stored field that no member maps.</summary>
+    public PropertyPath Unmapped(string field) => new(this, field);
 
     public string NoSuchChild(string name) => Reference is { } reference
         ? ReferenceMessages.OnlyKey(ToString(), reference.Key.Name)

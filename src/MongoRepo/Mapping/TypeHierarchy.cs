@@ -14,7 +14,7 @@ internal sealed class TypeHierarchy : IScalarDiscriminatorConvention
     private readonly IDiscriminatorConvention? _custom;
     private readonly Current<Subtypes> _subtypes;
 
-    public TypeHierarchy(Type type)
+    public TypeHierarchy(Type type, MappingOptions options)
     {
         _type = type;
         var maps = type.Lineage().Select(ClassMaps.Outline).ToList();
@@ -24,7 +24,7 @@ internal sealed class TypeHierarchy : IScalarDiscriminatorConvention
         _custom = registered is null || DriverRegistrations.IsBuiltIn(registered) ? null : registered;
         var storesLineage = hasRootClass && registered is not ScalarDiscriminatorConvention;
         _subtypes = new(() => type.IsSealed ? 0 : TypeCatalog.Generation, () => new Subtypes(type, storesLineage));
-        ElementName = registered?.ElementName ?? "_t";
+        ElementName = registered?.ElementName ?? (options.FollowsSpringData ? "_class" : "_t");
         IsAlwaysNamed = hasRootClass || maps.Any(map => map.DiscriminatorIsRequired);
     }
 

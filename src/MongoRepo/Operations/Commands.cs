@@ -1,6 +1,7 @@
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Driver;
+using MongoRepo.Mapping;
 using MongoRepo.Operations.Reading;
 using MongoRepo.Operations.Writing;
 using MongoRepo.Transactions;
@@ -8,8 +9,8 @@ using MongoRepo.Transactions;
 namespace MongoRepo.Operations;
 
 /// <summary>
-/// The only calls to a collection of the driver. Each is narrowed to the entity's type here, joins the current
-/// transaction, and is made in the form that the caller waits in.
+/// The only reads and writes of a collection of the driver. Each finds its indexes made, is narrowed to the entity's
+/// type, joins the current transaction, and is made in the form that the caller waits in.
 /// </summary>
 internal sealed class Commands(EntityCollection collection)
 {
@@ -24,7 +25,11 @@ internal sealed class Commands(EntityCollection collection)
     private readonly IMongoCollection<EncodedDocument> _writes =
         collection.Driver.Database.GetCollection<EncodedDocument>(collection.Name);
 
-    public ValueTask<Cursor<T>> Find<T>(FindCommand find, IBsonSerializer<T> rows, Call call)
+    public static UpdateDefinition<T> UpdateOf<T>(BsonValue changes) => changes is BsonArray stages
+        ? new PipelineUpdateDefinition<T>(PipelineDefinition<T, T>.Create(stages.Select(stage => stage.AsBsonDocument)))
+        : new BsonDocumentUpdateDefinition<T>(changes.AsBsonDocument);
+
+    public async ValueTask<Cursor<T>> Find<T>(FindCommand find, IBsonSerializer<T> rows, Call call)
     {
         var driver = For(find.Options);
         FilterDefinition<BsonDocument> filter = Restrict(find.Filter);
@@ -37,36 +42,53 @@ internal sealed class Commands(EntityCollection collection)
             Skip = find.Skip == 0 ? null : find.Skip,
             Limit = find.Limit,
             BatchSize = find.InLargeBatches ? LargeBatch : null,
+            Collation = find.Options.Collation,
+            Hint = find.Options.Hint,
+            MaxTime = find.Options.MaxTime,
         };
-        return Open<T>(call, (session, how) => (session, how.IsAsync) switch
+        var opening = Send<IAsyncCursor<T>>(writes: false, call, (session, how) => (session, how.IsAsync) switch
         {
             (null, true) => new(driver.FindAsync(filter, options, how.Token)),
             (null, false) => new(driver.FindSync(filter, options, how.Token)),
             (_, true) => new(driver.FindAsync(session, filter, options, how.Token)),
             (_, false) => new(driver.FindSync(session, filter, options, how.Token)),
         });
+        return new ServerCursor<T>(await opening.ConfigureAwait(false), _ambient.Scope);
     }
 
-    public ValueTask<Cursor<T>> Aggregate<T>(AggregateCommand aggregate, IBsonSerializer<T> rows, Call call)
+    public async ValueTask<Cursor<T>> Aggregate<T>(AggregateCommand aggregate, IBsonSerializer<T> rows, Call call)
     {
         var driver = For(aggregate.Options);
         var pipeline = PipelineDefinition<BsonDocument, T>.Create(Restrict(aggregate.Pipeline()), rows);
-        var options = new AggregateOptions { BatchSize = aggregate.InLargeBatches ? LargeBatch : null };
-        return Open<T>(call, (session, how) => (session, how.IsAsync) switch
+        var options = new AggregateOptions
+        {
+            BatchSize = aggregate.InLargeBatches ? LargeBatch : null,
+            Collation = aggregate.Options.Collation,
+            Hint = aggregate.Options.Hint,
+            MaxTime = aggregate.Options.MaxTime,
+        };
+        var opening = Send<IAsyncCursor<T>>(aggregate.Writes, call, (session, how) => (session, how.IsAsync) switch
         {
             (null, true) => new(driver.AggregateAsync(pipeline, options, how.Token)),
             (null, false) => new(driver.Aggregate(pipeline, options, how.Token)),
             (_, true) => new(driver.AggregateAsync(session, pipeline, options, how.Token)),
             (_, false) => new(driver.Aggregate(session, pipeline, options, how.Token)),
         });
+        return new ServerCursor<T>(await opening.ConfigureAwait(false), _ambient.Scope);
     }
 
     public ValueTask<long> Count(FindCommand find, Call call)
     {
         var driver = For(find.Options);
         var filter = Restrict(find.Filter);
-        var options = new CountOptions { Limit = find.Limit };
-        return Read<long>(call, (session, how) => (session, how.IsAsync) switch
+        var options = new CountOptions
+        {
+            Limit = find.Limit,
+            Collation = find.Options.Collation,
+            Hint = find.Options.Hint,
+            MaxTime = find.Options.MaxTime,
+        };
+        return Send<long>(writes: false, call, (session, how) => (session, how.IsAsync) switch
         {
             (null, true) => new(driver.CountDocumentsAsync(filter, options, how.Token)),
             (null, false) => new(driver.CountDocuments(filter, options, how.Token)),
@@ -75,12 +97,34 @@ internal sealed class Commands(EntityCollection collection)
         });
     }
 
-    public async ValueTask<long> Delete(BsonDocument filter, bool many, Call call)
+    public ValueTask<byte[]?> FindAndUpdate(
+        FindCommand find,
+        BsonValue changes,
+        bool isUpsert,
+        bool returnNew,
+        Call call)
     {
-        WriteModel<EncodedDocument> delete = many
-            ? new DeleteManyModel<EncodedDocument>(Restrict(filter))
-            : new DeleteOneModel<EncodedDocument>(Restrict(filter));
-        return (await Write([delete], isOrdered: true, call).ConfigureAwait(false)).DeletedCount;
+        var filter = Restrict(find.Filter);
+        var update = UpdateOf<BsonDocument>(changes);
+        var options = new FindOneAndUpdateOptions<BsonDocument, byte[]?>
+        {
+            Projection = new ClientSideDeserializationProjectionDefinition<BsonDocument, byte[]?>(
+                RawDocuments.Instance!),
+            Sort = find.Sort is null ? null : new BsonDocumentSortDefinition<BsonDocument>(find.Sort),
+            IsUpsert = isUpsert,
+            ReturnDocument = returnNew ? ReturnDocument.After : ReturnDocument.Before,
+            ArrayFilters = find.Options.ArrayFilters,
+            Collation = find.Options.Collation,
+            Hint = find.Options.Hint,
+            MaxTime = find.Options.MaxTime,
+        };
+        return Send<byte[]?>(writes: true, call, (session, how) => (session, how.IsAsync) switch
+        {
+            (null, true) => new(_driver.FindOneAndUpdateAsync(filter, update, options, how.Token)),
+            (null, false) => new(_driver.FindOneAndUpdate(filter, update, options, how.Token)),
+            (_, true) => new(_driver.FindOneAndUpdateAsync(session, filter, update, options, how.Token)),
+            (_, false) => new(_driver.FindOneAndUpdate(session, filter, update, options, how.Token)),
+        });
     }
 
     /// <summary>Sends writes whose filters are already narrowed to the entity's type.</summary>
@@ -90,7 +134,8 @@ internal sealed class Commands(EntityCollection collection)
         Call call)
     {
         var options = isOrdered ? Ordered : Unordered;
-        return Write<BulkWriteResult<EncodedDocument>>(call, (session, how) => (session, how.IsAsync) switch
+        return Send<BulkWriteResult<EncodedDocument>>(writes: true, call, (session, how) =>
+            (session, how.IsAsync) switch
         {
             (null, true) => new(_writes.BulkWriteAsync(writes, options, how.Token)),
             (null, false) => new(_writes.BulkWrite(writes, options, how.Token)),
@@ -99,16 +144,52 @@ internal sealed class Commands(EntityCollection collection)
         });
     }
 
-    private async ValueTask<Cursor<T>> Open<T>(
-        Call call,
-        Func<IClientSessionHandle?, Call, ValueTask<IAsyncCursor<T>>> command) =>
-        new ServerCursor<T>(await Read(call, command).ConfigureAwait(false), _ambient.Scope);
+    /// <summary>Sends updates and deletes in order. They have no entities to report a refusal by.</summary>
+    public async ValueTask<BulkWriteResult<EncodedDocument>> WriteByFilter(
+        IReadOnlyList<WriteModel<EncodedDocument>> writes,
+        Call call)
+    {
+        try
+        {
+            return await Write(writes, isOrdered: true, call).ConfigureAwait(false);
+        }
+        catch (MongoBulkWriteException error) when (error is { WriteErrors: [var refusal], ErrorLabels.Count: 0 })
+        {
+            throw refusal.Code == DuplicateKeys.Code ? Noted(DuplicateKeys.Explain(collection, refusal.Message))
+                : new MongoWriteException(error.ConnectionId, refusal, error.WriteConcernError, error);
+        }
+        finally
+        {
+            if (writes.Any(write => write.ModelType is WriteModelType.DeleteOne or WriteModelType.DeleteMany))
+            {
+                collection.Removals.Note();
+            }
+        }
+    }
 
-    private ValueTask<T> Read<T>(Call call, Func<IClientSessionHandle?, Call, ValueTask<T>> command) =>
-        _ambient.Read(command, call);
+    private async ValueTask<T> Send<T>(bool writes, Call call, Func<IClientSessionHandle?, Call, ValueTask<T>> command)
+    {
+        await collection.Runtime.Indexes.BeforeUse(collection, call).ConfigureAwait(false);
+        try
+        {
+            var sending = writes ? _ambient.Write(command, call) : _ambient.Read(command, call);
+            return await sending.ConfigureAwait(false);
+        }
+        catch (Exception error) when (ServerErrors.Explain(error, collection) is { } explained)
+        {
+            throw Noted(explained);
+        }
+    }
 
-    private ValueTask<T> Write<T>(Call call, Func<IClientSessionHandle?, Call, ValueTask<T>> command) =>
-        _ambient.Write(command, call);
+    private Exception Noted(Exception explained)
+    {
+        if (explained is EntityWriteException)
+        {
+            _ambient.Transaction?.Fail(explained);
+        }
+
+        return explained;
+    }
 
     // In a transaction, the driver takes the transaction's read preference, which is the primary.
     private IMongoCollection<BsonDocument> For(QueryOptions options) =>
@@ -118,6 +199,21 @@ internal sealed class Commands(EntityCollection collection)
 
     private BsonDocument Restrict(BsonDocument filter) => collection.Entity.Restrict(filter);
 
-    private IEnumerable<BsonDocument> Restrict(IEnumerable<BsonDocument> stages) =>
-        Restrict(new BsonDocument()) is { ElementCount: > 0 } types ? stages.Prepend(new("$match", types)) : stages;
+    // Some stages work only as the first one.
+    private List<BsonDocument> Restrict(List<BsonDocument> stages)
+    {
+        if (Restrict(new BsonDocument()) is not { ElementCount: > 0 } types)
+        {
+            return stages;
+        }
+
+        var first = stages.FirstOrDefault()?.GetElement(0);
+        return first?.Name switch
+        {
+            "$match" => [new("$match", Filters.And(first.Value.Value.AsBsonDocument, types)), .. stages.Skip(1)],
+            "$geoNear" or "$search" or "$vectorSearch" => [stages[0], new("$match", types), .. stages.Skip(1)],
+            "$collStats" or "$indexStats" or "$searchMeta" => stages,
+            _ => [new("$match", types), .. stages],
+        };
+    }
 }

@@ -24,6 +24,7 @@ internal sealed class EntityCollection
         Driver = runtime.Client.GetDatabase(database).GetCollection<BsonDocument>(name);
         Commands = new Commands(this);
         Origin = new CollectionOrigin(this);
+        Removals = runtime.RemovalsFrom(database, name);
     }
 
     public MongoRuntime Runtime { get; }
@@ -39,6 +40,8 @@ internal sealed class EntityCollection
     public Commands Commands { get; }
 
     public CollectionOrigin Origin { get; }
+
+    public RemovalCount Removals { get; }
 
     /// <summary>Reads whole entities. <typeparamref name="T"/> is the entity's type.</summary>
     public ResultReader<T> Entities<T>() =>

@@ -1,19 +1,31 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 using MongoDB.Driver;
+using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
 using MongoRepo.Transactions;
 
 namespace MongoRepo.Operations;
 
 /// <summary>What the operations of one container share.</summary>
-internal sealed class MongoRuntime(IMongoClient client, MappingModel mapping, DatabaseNames databases, ILogger logger)
+internal sealed class MongoRuntime(
+    IMongoClient client,
+    Lifecycles lifecycles,
+    DatabaseNames databases,
+    IDeclaredIndexes indexes,
+    ILogger logger)
 {
     private readonly ConcurrentDictionary<(EntityModel, string, string, string), EntityCollection> _collections = new();
 
+    private readonly ConcurrentDictionary<(string, string), RemovalCount> _removals = new();
+
     public IMongoClient Client { get; } = client;
 
-    public MappingModel Mapping { get; } = mapping;
+    public MappingModel Mapping { get; } = lifecycles.Mapping;
+
+    public Lifecycles Lifecycles { get; } = lifecycles;
+
+    public IDeclaredIndexes Indexes { get; } = indexes;
 
     public DatabaseNames Databases { get; } = databases;
 
@@ -24,12 +36,22 @@ internal sealed class MongoRuntime(IMongoClient client, MappingModel mapping, Da
     public TransactionTemplate Transactions { get; } = new(Ambient.Of(client));
 
     /// <summary>An entity's collection, in the database that its class says or in the one that was chosen.</summary>
-    public EntityCollection CollectionOf(Type type, string? database = null, string? name = null)
+    public EntityCollection CollectionOf(Type type, Place place = default)
     {
+        var (database, name) = place;
         var entity = Mapping.GetEntity(type);
         entity.CheckReferences();
+        Lifecycles.AuditOf(entity);
+        if (entity.IsUntyped && name is null)
+        {
+            throw new InvalidOperationException(
+                "A BsonDocument has no collection of its own. Use ForCollection(name).");
+        }
+
         return Open(entity, database ?? Databases.Of(entity), name ?? entity.Collection, database ?? Databases.Default);
     }
+
+    public RemovalCount RemovalsFrom(string database, string name) => _removals.GetOrAdd((database, name), _ => new());
 
     public EntityCollection Open(EntityModel entity, string database, string name, string home) =>
         _collections.GetOrAdd(

@@ -1,14 +1,30 @@
 using MongoDB.Driver;
 
-namespace MongoRepo.Operations;
+namespace MongoRepo;
 
-/// <summary>How the server is to run a command.</summary>
-internal sealed record QueryOptions
+/// <summary>How the server is to run a command. By default, it decides.</summary>
+public sealed record QueryOptions
 {
-    public static readonly QueryOptions Default = new();
+    internal static readonly QueryOptions Default = new();
 
     /// <summary>For a read that decides on a write.</summary>
-    public static readonly QueryOptions Primary = new() { ReadPreference = ReadPreference.Primary };
+    internal static readonly QueryOptions Primary = new() { ReadPreference = ReadPreference.Primary };
 
+    /// <summary>The rules by which text is compared and sorted.</summary>
+    public Collation? Collation { get; init; }
+
+    /// <summary>The name of the index to use.</summary>
+    public string? Hint { get; init; }
+
+    /// <summary>The time that the server may spend on a read. Updates and deletes have no such limit.</summary>
+    public TimeSpan? MaxTime { get; init; }
+
+    /// <summary>Which members may answer a read. In a transaction, it is always the primary.</summary>
     public ReadPreference? ReadPreference { get; init; }
+
+    /// <summary>The filters for the <c>$[name]</c> steps of an update, with stored names.</summary>
+    public IReadOnlyList<ArrayFilterDefinition>? ArrayFilters { get; init; }
+
+    internal QueryOptions ForWrite() => MaxTime is null ? this : throw new InvalidOperationException(
+        "An update or a delete cannot have a MaxTime. Give it a cancellation token, or a transaction's Timeout.");
 }

@@ -5,8 +5,10 @@ using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Options;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.Converters;
 using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations.Reading;
 using MongoRepo.Querying.Grammar;
 
 namespace MongoRepo.Querying;
@@ -65,9 +67,19 @@ internal sealed class ConditionFilter
             Keyword.NotContaining => Not(Containing(first)),
             Keyword.Regex =>
                 first is Regex ? Equal(first) : new(_field, Patterns.Given(new(Text(first), ""), _ignoreCase)),
+            Keyword.Near => GeoSearch.Near(_field, (GeoPoint)Required(first), Reach(arguments)),
+            Keyword.Within => GeoSearch.Within(_field, Required(first)),
+            Keyword.Intersects => GeoSearch.Intersects(_field, Required(first)),
             _ => throw new InvalidOperationException($"The keyword {_keyword} has no filter."),
         };
     }
+
+    /// <summary>Applies this <c>Near</c> to a find, as the order of its rows.</summary>
+    public AggregateCommand Nearest(FindCommand find, object?[] arguments, bool withDistance) => GeoSearch.Nearest(
+        find, _field, (GeoPoint)Required(arguments[_parameters[0].Index]), Reach(arguments), withDistance);
+
+    private Distance? Reach(object?[] arguments) =>
+        _parameters is [_, var distance] ? (Distance?)arguments[distance.Index] : null;
 
     private BsonDocument Equal(object? argument) => argument switch
     {
@@ -100,7 +112,7 @@ internal sealed class ConditionFilter
     }
 
     private BsonValue Matcher(object? argument) =>
-        _ignoreCase && argument is string text ? Patterns.Whole(text, ignoreCase: true) : Store(argument);
+        _ignoreCase && argument is string ? Patterns.Whole(Text(argument), ignoreCase: true) : Store(argument);
 
     // In an array, each end could otherwise be met by another item.
     private BsonDocument Between(string above, object? low, string below, object? high)
@@ -154,7 +166,10 @@ internal sealed class ConditionFilter
 
     private List<object?> Items(object? argument) => [.. ((IEnumerable)Required(argument)).Cast<object?>()];
 
-    private string Text(object? argument) => (string)Required(argument);
+    private string Text(object? argument) => _values is not IConverterSerializer || _keyword == Keyword.Regex
+        ? (string)Required(argument)
+        : (Store(Required(argument)) as BsonString)?.Value ?? throw new MappingException(
+            $"The converter of {_path} does not store text, so {_keyword} cannot match it. Compare the whole value.");
 
     private object Required(object? argument) => argument ?? throw new ArgumentNullException(
         _parameters[0].Name, $"{_path} {_keyword} cannot take null. To find null values, use the keyword Null.");

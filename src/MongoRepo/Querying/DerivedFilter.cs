@@ -20,8 +20,7 @@ internal sealed class DerivedFilter
     public DerivedFilter(DerivedMethod method, EntityModel entity, List<Fault> faults)
     {
         _entity = entity;
-        var parameters = new Queue<QueryParameter>(method.Signature.Values);
-        foreach (var condition in method.Criteria.Conditions)
+        foreach (var (condition, parameters) in ConditionRules.Assign(method.Criteria, method.Signature.Values))
         {
             if (condition.StartsAlternative)
             {
@@ -29,10 +28,18 @@ internal sealed class DerivedFilter
             }
 
             var ignoreCase = ConditionRules.IgnoresCase(condition, method.Criteria);
-            var own = Enumerable.Range(0, condition.Keyword.ArgumentCount()).Select(_ => parameters.Dequeue());
-            _alternatives[^1].Add(new ConditionFilter(condition, ignoreCase, [.. own]));
+            var filter = new ConditionFilter(condition, ignoreCase, parameters);
+            if (ReferenceEquals(condition, method.Nearest))
+            {
+                Nearest = filter;
+            }
+            else
+            {
+                _alternatives[^1].Add(filter);
+            }
 
             var path = RuntimeProperty.Of(condition.Property);
+            ParametersTaken += parameters.Count;
             _hasEquivalentValues |= path.ValueSerializer is StringIdSerializer or DateTimeOffsetSerializer
                 || path.Reference is not null;
             if (WhyNotAsStored(condition, path, ignoreCase) is { } reason)
@@ -41,6 +48,11 @@ internal sealed class DerivedFilter
             }
         }
     }
+
+    /// <summary>The <c>Near</c> that orders the results, and so is a stage and no part of the filter.</summary>
+    public ConditionFilter? Nearest { get; }
+
+    public int ParametersTaken { get; }
 
     public BsonDocument Bind(object?[] arguments)
     {
@@ -67,24 +79,21 @@ internal sealed class DerivedFilter
         var type = path.ValueSerializer.ValueType;
         var form = path.ValueSerializer.Representation();
         var keyword = condition.Keyword;
-        if (keyword.IsRange() && form is BsonType.String or BsonType.Array && !OrderedAsText.Contains(type))
+        var matchesText = keyword.IsPattern()
+            || (keyword is Keyword.Containing or Keyword.NotContaining && path.Serializer.Items() is null);
+        var ordered = type == typeof(DateTimeOffset) ? "DateTime" : type == typeof(decimal) ? "Decimal128" : "Int64";
+        return form switch
         {
-            var ordered = type == typeof(DateTimeOffset)
-                ? "DateTime"
-                : type == typeof(decimal) ? "Decimal128" : "Int64";
-            return $"{path} is stored as a BSON {form}, which does not have the order of {type.Display()}. " +
-                $"Store it with [BsonRepresentation(BsonType.{ordered})].";
-        }
-
-        var searchesText = keyword is Keyword.Containing or Keyword.NotContaining && path.Serializer.Items() is null;
-        if ((keyword.IsPattern() || searchesText) && path.ValueSerializer is StringIdSerializer)
-        {
-            return $"{path} may be stored as an ObjectId, which {keyword} cannot match as text. If the ids are " +
-                "text, mark the member [BsonRepresentation(BsonType.String)].";
-        }
-
-        return (keyword.IsPattern() || searchesText || ignoreCase) && form != BsonType.String && form is not null
-            ? $"{path} is stored as a BSON {form}, which {keyword} cannot match as text. Compare the whole value."
-            : null;
+            _ when path.Member!.IsTextScore => $"{path} is not stored, so it can order results but not filter them.",
+            BsonType.String or BsonType.Array when keyword.IsRange() && !OrderedAsText.Contains(type) =>
+                $"{path} is stored as a BSON {form}, which does not have the order of {type.Display()}. " +
+                $"Store it with [BsonRepresentation(BsonType.{ordered})].",
+            _ when matchesText && path.ValueSerializer is StringIdSerializer =>
+                $"{path} may be stored as an ObjectId, which {keyword} cannot match as text. If the ids are text, " +
+                "mark the member [BsonRepresentation(BsonType.String)].",
+            not (null or BsonType.String) when matchesText || ignoreCase =>
+                $"{path} is stored as a BSON {form}, which {keyword} cannot match as text. Compare the whole value.",
+            _ => null,
+        };
     }
 }

@@ -36,6 +36,6 @@ internal sealed class QueryShape(EntityModel entity, Signature signature, IReadO
         : Given(arguments) is null ? _order
         : SortKeys.Render(Keys(arguments));
 
-    private Sort? Given(object?[] arguments) =>
+    public Sort? Given(object?[] arguments) =>
         IsPaged ? Page(arguments).Sort : _sort is { } index ? (Sort?)arguments[index] : null;
 }

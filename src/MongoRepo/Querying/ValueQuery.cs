@@ -10,22 +10,22 @@ namespace MongoRepo.Querying;
 /// <summary>
 /// Reads the values of one property. A collection gives each of its items; null and missing values are left out.
 /// </summary>
-internal sealed class ValueQuery(PropertyPath path, bool isDistinct)
+internal sealed class ValueQuery(PropertyPath path, bool isDistinct, IBsonSerializer values)
 {
     private const string Value = "value";
 
     /// <summary>Reads one row of the command.</summary>
     public IBsonSerializer Rows { get; } =
-        Generic.Create<IBsonSerializer>(typeof(RowSerializer<>), [path.ValueSerializer.ValueType], path);
+        Generic.Create<IBsonSerializer>(typeof(RowSerializer<>), [values.ValueType], path, values);
 
-    public AggregateCommand Bind(BsonDocument filter, IReadOnlyList<SortKey> order, int? limit)
+    public AggregateCommand Bind(FindCommand find, IReadOnlyList<SortKey> order)
     {
-        List<BsonDocument> stages = [new("$match", filter), .. Unwind(path)];
+        List<BsonDocument> stages = [new("$match", find.Filter), .. Unwind(path)];
         stages.Add(new("$match", Filters.Compare(path.Field, "$ne", BsonNull.Value)));
         if (!isDistinct)
         {
             var projection = new BsonDocument("$project", new BsonDocument(Value, $"${path.Field}"));
-            return new(stages) { Sort = SortKeys.Render(order), Limit = limit, LastStage = projection };
+            return AggregateCommand.Like(find, stages) with { LastStages = [projection] };
         }
 
         if (order.FirstOrDefault(key => key.Path != path).Path is { } other)
@@ -35,17 +35,18 @@ internal sealed class ValueQuery(PropertyPath path, bool isDistinct)
 
         var first = new BsonDocument("$first", $"${path.Field}");
         stages.Add(new("$group", new BsonDocument { { "_id", $"${path.OrderField}" }, { Value, first } }));
-        return new(stages) { Sort = new("_id", order is [{ IsDescending: true }, ..] ? -1 : 1), Limit = limit };
+        var direction = order is [{ IsDescending: true }, ..] ? -1 : 1;
+        return AggregateCommand.Like(find, stages) with { Sort = new("_id", direction) };
     }
 
     private static IEnumerable<BsonDocument> Unwind(PropertyPath? step) =>
         step is null ? []
-        : step.Serializer.Items() is null ? Unwind(step.Parent)
+        : step.Serializer.Items() is null && step.Serializer.ValueType != typeof(BsonValue) ? Unwind(step.Parent)
         : Unwind(step.Parent).Append(new BsonDocument("$unwind", $"${step.Field}"));
 
-    private sealed class RowSerializer<T>(PropertyPath path) : SerializerBase<T>
+    private sealed class RowSerializer<T>(PropertyPath path, IBsonSerializer<T> values) : SerializerBase<T>
     {
-        private readonly ValueCodec<T> _values = new((IBsonSerializer<T>)path.ValueSerializer);
+        private readonly ValueCodec<T> _values = new(values);
 
         public override T Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
         {

@@ -14,15 +14,16 @@ namespace MongoRepo.Repositories;
 internal static class BaseMethods<T, TId>
     where T : class
 {
-    public static ValueTask<T> Save(EntityCollection of, T entity, Call call) => of.Save(entity, false, call);
+    public static ValueTask<T> Save(EntityCollection of, T entity, Call call) => of.Save(entity, SaveMode.Save, call);
 
-    public static ValueTask<T> Insert(EntityCollection of, T entity, Call call) => of.Save(entity, true, call);
+    public static ValueTask<T> Insert(EntityCollection of, T entity, Call call) =>
+        of.Save(entity, SaveMode.Insert, call);
 
     public static ValueTask<List<T>> SaveAll(EntityCollection of, IEnumerable<T> entities, Call call) =>
-        of.SaveAll(entities, insertOnly: false, call);
+        of.SaveAll(entities, SaveMode.Save, call);
 
     public static ValueTask<List<T>> InsertAll(EntityCollection of, IEnumerable<T> entities, Call call) =>
-        of.SaveAll(entities, insertOnly: true, call);
+        of.SaveAll(entities, SaveMode.Insert, call);
 
     public static ValueTask<T?> FindById(EntityCollection of, TId id, Call call) => Match(of, id) is { } filter
         ? of.Entities<T>().ReadOne(new FindCommand(filter) { Limit = 1 }, nameof(FindById), call)
@@ -54,6 +55,15 @@ internal static class BaseMethods<T, TId>
         PageRequest page,
         Call call) => ReadPage(of, of.Render(filter), page, call);
 
+    public static ValueTask<List<T>> FindAll(EntityCollection of, Example<T> example, Call call) =>
+        of.Entities<T>().ReadAll(new FindCommand(of.Render(example)), call);
+
+    public static ValueTask<Page<T>> FindAll(EntityCollection of, Example<T> example, PageRequest page, Call call) =>
+        ReadPage(of, of.Render(example), page, call);
+
+    public static ValueTask<long> Count(EntityCollection of, Example<T> example, Call call) =>
+        new FindCommand(of.Render(example)).Count(of, call);
+
     public static ValueTask<IAsyncEnumerable<T>> StreamAll(EntityCollection of, Call call) =>
         new(of.Entities<T>().Stream(new FindCommand([]), call.Token));
 
@@ -65,12 +75,12 @@ internal static class BaseMethods<T, TId>
     public static ValueTask<bool> Delete(EntityCollection of, T entity, Call call) => of.Delete(entity, call);
 
     public static ValueTask<bool> DeleteById(EntityCollection of, TId id, Call call) =>
-        Match(of, id) is { } filter ? of.DeleteOne(filter, call) : default;
+        Match(of, id) is { } filter ? of.DeleteOne(new FindCommand(filter), call) : default;
 
     public static ValueTask<long> DeleteAll(EntityCollection of, Call call) => of.DeleteMany(new FindCommand([]), call);
 
     public static ValueTask<IQueryable<T>> AsQueryable(EntityCollection of, Call _) =>
-        new(EntityQueryProvider.Query<T>(of));
+        new(EntityQueryProvider.Query<T>(of, QueryOptions.Default));
 
     private static BsonDocument? Match(EntityCollection of, TId id) =>
         of.Entity.Id.FromCaller(id) is { } stored ? of.Entity.Id.Match(stored) : null;

@@ -37,6 +37,15 @@ public interface IReadOnlyRepository<T, TId> : IRepositoryBase<T, TId>
         PageRequest page,
         CancellationToken cancellationToken = default);
 
+    /// <summary>Gives the entities that are like an example.</summary>
+    Task<IReadOnlyList<T>> FindAllAsync(Example<T> example, CancellationToken cancellationToken = default);
+
+    /// <summary>Gives one page of the entities that are like an example.</summary>
+    Task<Page<T>> FindAllAsync(Example<T> example, PageRequest page, CancellationToken cancellationToken = default);
+
+    /// <summary>Counts the entities that are like an example.</summary>
+    Task<long> CountAsync(Example<T> example, CancellationToken cancellationToken = default);
+
     /// <summary>Gives every entity, holding one batch in memory at a time.</summary>
     IAsyncEnumerable<T> StreamAllAsync(CancellationToken cancellationToken = default);
 

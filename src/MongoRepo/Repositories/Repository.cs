@@ -54,6 +54,18 @@ internal class Repository<T, TId>(RepositoryFactory factory) : IRepository<T, TI
         CancellationToken cancellationToken) =>
         await BaseMethods<T, TId>.FindAll(_of, filter, page, Async(cancellationToken)).ConfigureAwait(false);
 
+    public async Task<IReadOnlyList<T>> FindAllAsync(Example<T> example, CancellationToken cancellationToken) =>
+        await BaseMethods<T, TId>.FindAll(_of, example, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<Page<T>> FindAllAsync(
+        Example<T> example,
+        PageRequest page,
+        CancellationToken cancellationToken) =>
+        await BaseMethods<T, TId>.FindAll(_of, example, page, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<long> CountAsync(Example<T> example, CancellationToken cancellationToken) =>
+        await BaseMethods<T, TId>.Count(_of, example, Async(cancellationToken)).ConfigureAwait(false);
+
     public IAsyncEnumerable<T> StreamAllAsync(CancellationToken cancellationToken) =>
         Result(BaseMethods<T, TId>.StreamAll(_of, Blocking(cancellationToken)));
 

@@ -1,10 +1,11 @@
-using System.Collections.Frozen;
 using System.Reflection;
+using Microsoft.Extensions.DependencyInjection;
 using MongoRepo.Errors;
 using MongoRepo.Mapping;
 using MongoRepo.Operations;
 using MongoRepo.Querying;
 using MongoRepo.Querying.Grammar;
+using MongoRepo.Transactions;
 
 namespace MongoRepo.Repositories;
 
@@ -16,8 +17,8 @@ internal sealed class RepositoryDefinition
     private readonly Type _interface;
     private readonly Type _id;
 
-    /// <summary>Checks the entity and the id type. <see cref="PlanMethods"/> checks the rest.</summary>
-    public RepositoryDefinition(Type type, MongoRuntime runtime, string? database)
+    /// <summary>Checks the entity and the id type. <see cref="Plan"/> checks the rest.</summary>
+    public RepositoryDefinition(Type type, MongoRuntime runtime, Place place)
     {
         _interface = type;
         var bases = type.GetInterfaces().Where(each => each.IsMadeFrom(typeof(IRepositoryBase<,>))).ToList();
@@ -30,7 +31,8 @@ internal sealed class RepositoryDefinition
         _id = bases.Count == 1 ? bases[0].GenericTypeArguments[1] : throw Refuse("It has two id types. Keep one.");
         try
         {
-            Collection = runtime.CollectionOf(bases[0].GenericTypeArguments[0], database);
+            Collection = runtime.CollectionOf(bases[0].GenericTypeArguments[0], place);
+            runtime.Indexes.Check(Collection.Entity);
             foreach (var reference in Collection.Entity.Documents.References)
             {
                 Collection.Beside(reference.Target);
@@ -56,36 +58,61 @@ internal sealed class RepositoryDefinition
         }
     }
 
-    /// <summary>A plan for each method that has no body.</summary>
-    public FrozenDictionary<MethodInfo, MethodPlan> PlanMethods(DefaultMethods bodies)
+    /// <summary>Finds where each method goes, and plans those that have no body and no fragment.</summary>
+    public RepositoryPlan Plan(IServiceProviderIsService registered)
     {
         var faults = new[] { IdFault(), Proxies.Fault(_interface) }.OfType<string>().Select(Describe).ToList();
-        var plans = new Dictionary<MethodInfo, MethodPlan>();
+        var all = new RepositoryPlan(
+            new(), [], new Fragments(_interface, registered), new(_interface),
+            TransactionalMethods.Of(_interface, null));
         var baseMethods = new BaseMethodPlanner(Collection.Entity.Type, _id);
-        var queries = new DerivedQueryPlanner(Collection.Entity);
+        var queries = new QueryPlanner(Collection.Entity);
         var methods = _interface.GetInterfaces().Prepend(_interface).SelectMany(each => each.GetMethods(Members));
-        foreach (var method in methods.Where(method => !bodies.HasBody(method)))
+        foreach (var method in methods.Where(it => !all.Bodies.HasBody(it) && all.Fragments.TargetOf(it) is null))
         {
             var own = new List<Fault>();
-            if (Plan(method, baseMethods, queries, own) is { } plan)
+            if (PlanMethod(ClosedOverEntity(method), baseMethods, queries, own) is not { } plan)
             {
-                plans.Add(method, plan);
+                faults.AddRange(Describe(method, own));
             }
-
-            faults.AddRange(own.Select(fault => $"{_interface.Display()}.{method.Name}: {fault.Message}"));
+            else if (method.IsGenericMethod)
+            {
+                all.Generic.Add(method, closed => PlanChosen(closed, queries));
+            }
+            else
+            {
+                all.Methods[method] = plan;
+            }
         }
 
-        return faults.Count == 0 ? plans.ToFrozenDictionary() : throw new RepositoryDefinitionException(faults);
+        return faults.Count == 0 ? all : throw new RepositoryDefinitionException(faults);
     }
 
-    private static MethodPlan? Plan(
+    // All but the caller's choice of projection can be checked at start-up.
+    private MethodInfo ClosedOverEntity(MethodInfo method) =>
+        method.GetGenericArguments() is [var only] && only.GetGenericParameterConstraints().Length == 0
+        && !only.GenericParameterAttributes.HasFlag(GenericParameterAttributes.DefaultConstructorConstraint)
+            ? method.MakeGenericMethod(Collection.Entity.Type)
+            : method;
+
+    private MethodPlan PlanChosen(MethodInfo method, QueryPlanner queries)
+    {
+        var faults = new List<Fault>();
+        return queries.Plan(method, faults) ?? throw new RepositoryDefinitionException(Describe(method, faults));
+    }
+
+    private List<string> Describe(MethodInfo method, List<Fault> faults) =>
+        faults.ConvertAll(fault => $"{_interface.Display()}.{method.Name}: {fault.Message}");
+
+    private static MethodPlan? PlanMethod(
         MethodInfo method,
         BaseMethodPlanner baseMethods,
-        DerivedQueryPlanner queries,
+        QueryPlanner queries,
         List<Fault> faults)
     {
         var unsupported = method.IsSpecialName ? "A property or an event cannot be a query. Give it a body."
-            : method.IsGenericMethod ? "A query cannot be generic. Give it a body, or name its types."
+            : method.ContainsGenericParameters
+                ? "A generic query has one type parameter, its projection, with no constraint but class."
             : method.GetParameters().Any(each => each.ParameterType.IsByRef || each.ParameterType.IsByRefLike)
             ? "A query cannot take a ref, in, out or span parameter. Pass a plain value, or an array."
             : null;
@@ -93,6 +120,11 @@ internal sealed class RepositoryDefinition
         {
             faults.Add(new Fault(FaultKind.Parameters, unsupported));
             return null;
+        }
+
+        if (QueryPlanner.IsDeclared(method) || method.IsGenericMethod)
+        {
+            return queries.Plan(method, faults);
         }
 
         if (baseMethods.Plan(method) is { } plan)

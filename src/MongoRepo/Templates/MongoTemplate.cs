@@ -1,29 +1,256 @@
+using MongoDB.Bson;
 using MongoDB.Driver;
+using MongoRepo.Indexes;
 using MongoRepo.Operations;
 using MongoRepo.Operations.Linq;
-using MongoRepo.Operations.Reading;
 using MongoRepo.Operations.Writing;
 using MongoRepo.Repositories;
+using static MongoRepo.Calls.Call;
 
 namespace MongoRepo.Templates;
 
-internal sealed class MongoTemplate(MongoRuntime runtime, RepositoryFactory repositories, string? database = null)
-    : IMongoTemplate
+/// <summary>Knows where and with which options it works, and hands each call on.</summary>
+internal sealed class MongoTemplate(
+    MongoRuntime runtime,
+    RepositoryFactory repositories,
+    IndexKeeper indexes,
+    IServiceProvider services) : IMongoTemplate
 {
+    private Place _place;
+    private QueryOptions _options = QueryOptions.Default;
+
+    public IMongoDatabase Database => runtime.Client.GetDatabase(_place.Database ?? runtime.Databases.Default);
+
+    public IClientSessionHandle? Session =>
+        runtime.Ambient.Scope is { Transaction: not null } scope ? scope.Session : null;
+
     public IMongoTemplate ForDatabase(string name) =>
-        new MongoTemplate(runtime, repositories, runtime.Databases.Resolve(name));
+        Copy(_place with { Database = runtime.Databases.Resolve(name) }, _options);
+
+    public IMongoTemplate ForCollection(string name)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(name);
+        return Copy(_place with { Collection = name }, _options);
+    }
+
+    public IMongoTemplate WithOptions(QueryOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        return Copy(_place, options);
+    }
 
     public TRepository GetRepository<TRepository>()
-        where TRepository : class => (TRepository)repositories.Get(typeof(TRepository), database);
+        where TRepository : class => (TRepository)GetRepository(typeof(TRepository));
 
-    public async Task<T> SaveAsync<T>(T entity, CancellationToken cancellationToken = default)
+    public IMongoCollection<BsonDocument> GetCollection<T>()
+        where T : class => Of<T>().Driver;
+
+    public IQueryable<T> AsQueryable<T>()
+        where T : class => EntityQueryProvider.Query<T>(Of<T>(), _options);
+
+    public async Task<T> SaveAsync<T>(T entity, CancellationToken cancellationToken)
+        where T : class => await Of<T>().Save(entity, SaveMode.Save, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<IReadOnlyList<T>> SaveAllAsync<T>(IEnumerable<T> entities, CancellationToken cancellationToken)
         where T : class =>
-        await Of<T>().Save(entity, insertOnly: false, Call.Async(cancellationToken)).ConfigureAwait(false);
+        await Of<T>().SaveAll(entities, SaveMode.Save, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<T> InsertAsync<T>(T entity, CancellationToken cancellationToken)
+        where T : class => await Of<T>().Save(entity, SaveMode.Insert, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<IReadOnlyList<T>> InsertAllAsync<T>(IEnumerable<T> entities, CancellationToken cancellationToken)
+        where T : class =>
+        await Of<T>().SaveAll(entities, SaveMode.Insert, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<T?> FindByIdAsync<T>(object id, CancellationToken cancellationToken)
+        where T : class =>
+        await BaseMethods<T, object>.FindById(Of<T>(), id, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<T?> FindOneAsync<T>(FilterDefinition<T> filter, CancellationToken cancellationToken)
+        where T : class => await Reads<T>().One(filter, Async(cancellationToken)).ConfigureAwait(false);
 
     public async Task<IReadOnlyList<T>> FindAsync<T>(FilterDefinition<T> filter, CancellationToken cancellationToken)
         where T : class =>
-        await Of<T>().Entities<T>().ReadAll(new FindCommand(Of<T>().Render(filter)), Call.Async(cancellationToken))
+        await Reads<T>().All<T>(filter, Sort.Unsorted, null, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<IReadOnlyList<T>> FindAsync<T>(
+        FilterDefinition<T> filter,
+        Sort sort,
+        Limit? limit,
+        CancellationToken cancellationToken)
+        where T : class => await Reads<T>().All<T>(filter, sort, limit, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<IReadOnlyList<TProjection>> FindAsync<T, TProjection>(
+        FilterDefinition<T> filter,
+        Sort? sort,
+        Limit? limit,
+        CancellationToken cancellationToken)
+        where T : class =>
+        await Reads<T>().All<TProjection>(filter, sort, limit, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<Page<T>> FindPageAsync<T>(
+        FilterDefinition<T> filter,
+        PageRequest page,
+        CancellationToken cancellationToken)
+        where T : class => await Reads<T>().Page(filter, page, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<Window<T>> ScrollAsync<T>(
+        FilterDefinition<T> filter,
+        Sort sort,
+        Limit limit,
+        ScrollPosition position,
+        CancellationToken cancellationToken)
+        where T : class =>
+        await Reads<T>().Window(filter, sort, limit, position, Async(cancellationToken)).ConfigureAwait(false);
+
+    public IAsyncEnumerable<T> StreamAsync<T>(
+        FilterDefinition<T> filter,
+        Sort? sort,
+        CancellationToken cancellationToken)
+        where T : class => Reads<T>().Stream(filter, sort, cancellationToken);
+
+    public async Task<IReadOnlyList<TValue>> DistinctAsync<T, TValue>(
+        string propertyPath,
+        FilterDefinition<T> filter,
+        CancellationToken cancellationToken)
+        where T : class =>
+        await Reads<T>().Distinct<TValue>(propertyPath, filter, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<bool> ExistsAsync<T>(FilterDefinition<T> filter, CancellationToken cancellationToken)
+        where T : class =>
+        await Reads<T>().Find(filter).Exists(Of<T>(), Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<long> CountAsync<T>(FilterDefinition<T> filter, CancellationToken cancellationToken)
+        where T : class => await Reads<T>().Find(filter).Count(Of<T>(), Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<long> EstimatedCountAsync<T>(CancellationToken cancellationToken)
+        where T : class => await Reads<T>().Estimate(cancellationToken).ConfigureAwait(false);
+
+    public async Task<BsonDocument> ExplainAsync<T>(
+        FilterDefinition<T> filter,
+        Sort? sort,
+        CancellationToken cancellationToken)
+        where T : class => await Reads<T>().Explain(filter, sort, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<IReadOnlyList<TResult>> AggregateAsync<T, TResult>(
+        PipelineDefinition<T, TResult> pipeline,
+        CancellationToken cancellationToken)
+        where T : class => await Reads<T>().Aggregate(pipeline, Async(cancellationToken)).ConfigureAwait(false);
+
+    public IAsyncEnumerable<TResult> AggregateStreamAsync<T, TResult>(
+        PipelineDefinition<T, TResult> pipeline,
+        CancellationToken cancellationToken)
+        where T : class => Reads<T>().Stream(pipeline, cancellationToken);
+
+    public async Task<UpdateResult> UpdateOneAsync<T>(
+        FilterDefinition<T> filter,
+        UpdateDefinition<T> update,
+        CancellationToken cancellationToken)
+        where T : class =>
+        await Writes<T>().Update(filter, update, limit: 1).Run(Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<UpdateResult> UpdateManyAsync<T>(
+        FilterDefinition<T> filter,
+        UpdateDefinition<T> update,
+        CancellationToken cancellationToken)
+        where T : class =>
+        await Writes<T>().Update(filter, update, limit: null).Run(Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<UpdateResult> UpsertAsync<T>(
+        FilterDefinition<T> filter,
+        UpdateDefinition<T> update,
+        CancellationToken cancellationToken)
+        where T : class =>
+        await Writes<T>().Update(filter, update, limit: 1, isUpsert: true).Run(Async(cancellationToken))
             .ConfigureAwait(false);
 
-    private EntityCollection Of<T>() => runtime.CollectionOf(typeof(T), database);
+    public async Task<T?> FindAndModifyAsync<T>(
+        FilterDefinition<T> filter,
+        UpdateDefinition<T> update,
+        ModifyOptions? options,
+        CancellationToken cancellationToken)
+        where T : class =>
+        await Writes<T>().Modify(filter, update, options, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<bool> ReplaceAsync<T>(
+        FilterDefinition<T> filter,
+        T replacement,
+        CancellationToken cancellationToken)
+        where T : class =>
+        await Writes<T>().Replace(filter, replacement, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<T?> FindAndReplaceAsync<T>(
+        FilterDefinition<T> filter,
+        T replacement,
+        ModifyOptions? options,
+        CancellationToken cancellationToken)
+        where T : class =>
+        await Writes<T>().Replace(filter, replacement, options, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<bool> DeleteAsync<T>(T entity, CancellationToken cancellationToken)
+        where T : class => await Of<T>().Delete(entity, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<bool> DeleteOneAsync<T>(FilterDefinition<T> filter, CancellationToken cancellationToken)
+        where T : class =>
+        await Of<T>().DeleteOne(Reads<T>().Find(filter), Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<long> DeleteManyAsync<T>(FilterDefinition<T> filter, CancellationToken cancellationToken)
+        where T : class =>
+        await Of<T>().DeleteMany(Reads<T>().Find(filter), Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<T?> FindAndDeleteAsync<T>(
+        FilterDefinition<T> filter,
+        Sort? sort,
+        CancellationToken cancellationToken)
+        where T : class => await Writes<T>().Take(filter, sort, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<BulkResult> BulkWriteAsync<T>(
+        IEnumerable<WriteModel<T>> requests,
+        CancellationToken cancellationToken)
+        where T : class =>
+        await new BulkWrite<T>(Of<T>(), Writes<T>()).Run(requests, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task CreateCollectionAsync<T>(CreateCollectionOptions? options, CancellationToken cancellationToken)
+        where T : class => await Schema<T>().Create(options, cancellationToken).ConfigureAwait(false);
+
+    public async Task DropCollectionAsync<T>(CancellationToken cancellationToken)
+        where T : class => await Schema<T>().Drop(cancellationToken).ConfigureAwait(false);
+
+    public async Task<IReadOnlyList<string>> ListCollectionsAsync(CancellationToken cancellationToken) =>
+        await TemplateSchema.Names(Database, cancellationToken).ConfigureAwait(false);
+
+    public async Task<string> CreateIndexAsync<T>(CreateIndexModel<T> index, CancellationToken cancellationToken)
+        where T : class => await Schema<T>().CreateIndex(index, cancellationToken).ConfigureAwait(false);
+
+    public async Task DropIndexAsync<T>(string name, CancellationToken cancellationToken)
+        where T : class => await Schema<T>().DropIndex(name, cancellationToken).ConfigureAwait(false);
+
+    public async Task<IReadOnlyList<IndexInfo>> ListIndexesAsync<T>(CancellationToken cancellationToken)
+        where T : class => await indexes.List(Of<T>(), Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task EnsureIndexesAsync<T>(CancellationToken cancellationToken)
+        where T : class => await indexes.Ensure(Of<T>(), again: true, Async(cancellationToken)).ConfigureAwait(false);
+
+    private MongoTemplate Copy(Place place, QueryOptions options) =>
+        new(runtime, repositories, indexes, services) { _place = place, _options = options };
+
+    private object GetRepository(Type type) => repositories.Get(type, _place, new ServicesInPlace(this, services));
+
+    private EntityCollection Of<T>() => runtime.CollectionOf(typeof(T), _place);
+
+    private TemplateReads<T> Reads<T>() => new(Of<T>(), _options);
+
+    private TemplateWrites<T> Writes<T>()
+        where T : class => new(Of<T>(), Reads<T>());
+
+    private TemplateSchema Schema<T>() => new(Of<T>(), indexes);
+
+    /// <summary>Gives a fragment this template, and repositories that work in its database.</summary>
+    private sealed class ServicesInPlace(MongoTemplate template, IServiceProvider container) : IServiceProvider
+    {
+        public object? GetService(Type serviceType) =>
+            serviceType == typeof(IMongoTemplate) ? template.Copy(template._place, QueryOptions.Default)
+            : RepositoryDefinition.IsRepository(serviceType) ? template.GetRepository(serviceType)
+            : container.GetService(serviceType);
+    }
 }

@@ -49,11 +49,7 @@ internal sealed class Ambient
                 break;
             }
 
-            var admin = Client.GetDatabase("admin");
-            var ping = new JsonCommand<MongoDB.Bson.BsonDocument>("{ ping: 1 }");
-            _ = call.IsAsync
-                ? await admin.RunCommandAsync(ping, null, call.Token).ConfigureAwait(false)
-                : admin.RunCommand(ping, null, call.Token);
+            await Client.GetDatabase("admin").Run(new("ping", 1), call).ConfigureAwait(false);
         }
 
         return _hasTransactions.Value;

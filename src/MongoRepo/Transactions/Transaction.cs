@@ -31,6 +31,8 @@ internal sealed class Transaction(IClientSessionHandle session, TransactionOptio
     /// <summary>Whether the application had the session, and so may have sent commands of its own.</summary>
     public bool WasLent { get; set; }
 
+    public SemaphoreSlim TurnToSave { get; } = new(1);
+
     public bool HasEnded => _hasEnded;
 
     public IReadOnlyList<Func<Task>> AfterCommit => _afterCommit;
@@ -92,7 +94,8 @@ internal sealed class Transaction(IClientSessionHandle session, TransactionOptio
         lock (_lock)
         {
             // The driver's report of a refused write quotes stored values; ours, which follows it, does not.
-            if (Failure is null || (Failure is MongoBulkWriteException && error is EntityWriteException))
+            if (Failure is null
+                || (Failure is MongoServerException && error is EntityWriteException && !IsTransient(Failure)))
             {
                 Failure = error;
             }
@@ -175,14 +178,5 @@ internal sealed class Transaction(IClientSessionHandle session, TransactionOptio
         }
     }
 
-    private ValueTask TakeTurn(Call call)
-    {
-        if (call.IsAsync)
-        {
-            return new ValueTask(_turn.WaitAsync(call.Token));
-        }
-
-        _turn.Wait(call.Token);
-        return default;
-    }
+    private ValueTask TakeTurn(Call call) => call.Enter(_turn);
 }

@@ -14,9 +14,17 @@ public sealed class EveryWriteTests : DatabaseTest
         Task<long> DeleteTop1ByNameAsync(string name);
         Task<List<Thing>> RemoveByNameAsync(string name);
         Task<Thing?> DeleteFirstByAsync();
+
+        [Update("{ $set: { Name: 'new' } }")]
+        Task RenameByNameAsync(string name);
+
+        [Query("{ Name: 'old' }", Delete = true)]
+        Task PurgeAsync();
     }
 
     private static readonly Thing New = new(9, "new");
+
+    private static readonly UpdateDefinition<Thing> Rename = "{ $set: { Name: 'new' } }";
 
     private static readonly Dictionary<string, Func<IThings, IMongoTemplate, Task>> Writes = new()
     {
@@ -35,6 +43,19 @@ public sealed class EveryWriteTests : DatabaseTest
         ["DeleteBy, giving a list"] = (things, _) => things.RemoveByNameAsync("old"),
         ["DeleteBy, giving one"] = (things, _) => things.DeleteFirstByAsync(),
         ["DeleteAll, no cascade"] = (_, template) => template.GetRepository<IRepository<Part>>().DeleteAllAsync(),
+        ["[Update]"] = (things, _) => things.RenameByNameAsync("old"),
+        ["[Query], deleting"] = (things, _) => things.PurgeAsync(),
+        ["template Insert"] = (_, template) => template.InsertAsync(New),
+        ["template UpdateOne"] = (_, template) => template.UpdateOneAsync("{}", Rename),
+        ["template UpdateMany"] = (_, template) => template.UpdateManyAsync("{}", Rename),
+        ["template Upsert"] = (_, template) => template.UpsertAsync("{ Id: 5 }", Rename),
+        ["template FindAndModify"] = (_, template) => template.FindAndModifyAsync("{}", Rename),
+        ["template Replace"] = (_, template) => template.ReplaceAsync("{}", New with { Id = 1 }),
+        ["template FindAndReplace"] = (_, template) => template.FindAndReplaceAsync("{}", New with { Id = 1 }),
+        ["template FindAndDelete"] = (_, template) => template.FindAndDeleteAsync<Thing>("{}"),
+        ["template DeleteOne"] = (_, template) => template.DeleteOneAsync<Thing>("{}"),
+        ["template DeleteMany"] = (_, template) => template.DeleteManyAsync<Thing>("{}"),
+        ["template BulkWrite"] = (_, template) => template.BulkWriteAsync([new UpdateOneModel<Thing>("{}", Rename)]),
         ["template Save"] = (_, template) => template.SaveAsync(New),
         ["template Save, other database"] = (_, template) => template.ForDatabase("other").SaveAsync(New),
     };

@@ -15,7 +15,7 @@ internal sealed class MethodNameTests
         var faults = new List<Fault>();
         var declared = RuntimeType.Describe(EmittedInterface.Declare<Person>(method).GetMethods()[0]);
 
-        var parsed = DerivedMethodParser.Parse(declared, new RuntimeProperty(Entity.Root), faults);
+        var parsed = DerivedMethodParser.Parse(declared, new RuntimeProperty(Entity.Root), faults, isUpdate: false);
 
         Assert.That(faults, Is.Empty);
         Assert.That(parsed!.Criteria.ToString(), Is.EqualTo(reading));
@@ -51,7 +51,7 @@ internal sealed class MethodNameTests
             Gen.OneOf(returns),
             Gen.OneOf(parameters).Array[0, 2],
             (start, rest, result, types) => new EmittedMethod(start + string.Concat(rest), result, types));
-        var planner = new DerivedQueryPlanner(Entity);
+        var planner = new QueryPlanner(Entity);
         var planned = 0;
 
         foreach (var method in EmittedInterface.Declare<Person>(methods.Cases(8000).DistinctBy(it => it.Name))
@@ -74,7 +74,7 @@ internal sealed class MethodNameTests
         var method = EmittedInterface.Declare<Person>(new EmittedMethod(name, typeof(Person))).GetMethods()[0];
         var faults = new List<Fault>();
 
-        new DerivedQueryPlanner(Entity).Plan(method, faults);
+        new QueryPlanner(Entity).Plan(method, faults);
 
         Assert.That(faults.Single().Message, Does.Contain(cause));
     }

@@ -104,8 +104,22 @@ internal static class MethodTable
         Row(new("DeleteByAge", Number, Number, typeof(PageRequest)), "has no effect on Delete"),
         Row(new("FindByAge", typeof(Task<IAsyncEnumerable<Person>>), Number), "without a task around it"),
         Row(new("FindByAge", Many, Number.MakeByRefType()), "cannot take a ref"),
+        Row(new("FindByAgeNear", Many, typeof(GeoPoint)), "Near needs a GeoPoint"),
+        Row(new("FindByAge", typeof(List<GeoResult<Person>>), Number), "A GeoResult needs a Near"),
+        Row(Query("{ Age: ?0"), "At position 10: The template ends where ',' or '}' is expected"),
+        Row(Query("{ Age: ?age }"), "?age has no parameter. Use ?0 or ?p1"),
+        Row(Query("{ Age: 1 }"), "'p1' has no placeholder"),
+        Row(Query("{ Agee: ?0 }"), "Did you mean 'Age'?"),
+        Row(Query("{ LastName: ?0 }"), "The parameter is Int32, but the property is String"),
+        Row(Query("{ $where: 'this.a > ?0' }"), "where it would be code"),
+        Row(Query("{ $expr: { $function: { body: 'f(?0)', args: [], lang: 'js' } } }"), "cannot stand in code"),
+        Row(Query("{ $set: { Age: ?0 } }") with { Mark = typeof(UpdateAttribute) }, "needs a filter"),
+        Row(Query("{ $limit ?0 }") with { Mark = typeof(AggregationAttribute) }, "Expected ':'"),
         Row(new("SaveAsync", One, Text), "This matches no base method. Use Save(Person)"),
     ];
+
+    private static EmittedMethod Query(string template) =>
+        new("Run", Many, Number) { Mark = typeof(QueryAttribute), Template = template };
 
     private static TestCaseData Row(EmittedMethod method, string expected) =>
         new TestCaseData(method, expected).SetArgDisplayNames(method.Name, expected);

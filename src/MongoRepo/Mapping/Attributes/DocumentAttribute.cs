@@ -10,4 +10,7 @@ public sealed class DocumentAttribute(string? collection = null) : Attribute
 
     /// <summary>A logical name from <c>MongoRepoOptions.Databases</c>, or null for the default database.</summary>
     public string? Database { get; set; }
+
+    /// <summary>The language of the text index, such as <c>german</c>. The default is English.</summary>
+    public string? Language { get; set; }
 }

@@ -16,7 +16,10 @@ internal static class ClassMaps
         BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
 
     private static readonly Type[] MarksOfStoredMembers =
-        [typeof(IdAttribute), typeof(FieldAttribute), typeof(VersionAttribute), typeof(ReferenceAttribute)];
+    [
+        typeof(IdAttribute), typeof(FieldAttribute), typeof(VersionAttribute), typeof(ReferenceAttribute),
+        typeof(AuditAttribute), typeof(ConverterAttribute), typeof(ExtraFieldsAttribute), typeof(TextScoreAttribute),
+    ];
 
     /// <summary>A class map that has the settings of the class, but not yet those of its members.</summary>
     public static BsonClassMap Outline(Type type) => DriverRegistrations.ClassMap(type) ?? CreateOutline(type);
@@ -68,7 +71,7 @@ internal static class ClassMaps
         var conventions = map.ConventionPack.Conventions.ToList();
         foreach (var member in map.DeclaredMemberMaps)
         {
-            member.SetSerializer(serializers.Draft(member.MemberType));
+            member.SetSerializer(serializers.Draft(member));
             conventions.OfType<IMemberMapConvention>().ToList().ForEach(convention => convention.Apply(member));
             if (map.ClassType.GetMethod($"ShouldSerialize{member.MemberName}", []) is { } method
                 && method.ReturnType == typeof(bool))

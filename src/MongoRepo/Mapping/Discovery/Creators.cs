@@ -60,7 +60,8 @@ internal static class Creators
         var arguments = creator.Arguments.Zip(parameters, (argument, parameter) =>
             new CreatorArgument(parameter, members.FirstOrDefault(member => member.Name == argument.Name)));
         return new Creator(
-            constructor, constructor is null ? creator.Delegate : null, [.. arguments]) { IsChosen = true };
+            constructor, constructor is null ? creator.Delegate : null, [.. arguments])
+        { IsChosen = true };
     }
 
     private static Creator? Bind(ConstructorInfo constructor, IReadOnlyList<MemberModel> members)

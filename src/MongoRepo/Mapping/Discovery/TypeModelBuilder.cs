@@ -20,7 +20,8 @@ internal sealed class TypeModelBuilder(MappingModel model, Type type, bool isRoo
             .Where(map => Mark<TransientAttribute>(map) is null && Mark<BsonIgnoreAttribute>(map) is null)
             .ToList();
         var id = FindId(levels.Select(level => level.Map), maps);
-        var catchAll = levels.Select(level => level.Map.ExtraElementsMemberMap).LastOrDefault(map => map is not null);
+        var catchAll = maps.Find(IsCatchAll)
+            ?? levels.Select(level => level.Map.ExtraElementsMemberMap).LastOrDefault(map => map is not null);
 
         var members = maps.Select(map => CreateMember(map, map == id, map == catchAll)).ToList();
         members = type.IsInterface ? [.. members.Select(AsImplemented).OfType<MemberModel>()] : members;
@@ -84,15 +85,25 @@ internal sealed class TypeModelBuilder(MappingModel model, Type type, bool isRoo
         var named = members.Find(member => Mark<FieldAttribute>(member)?.Name == "_id");
         var conventional = levels.Select(level => level.IdMemberMap)
             .LastOrDefault(member => members.Contains(member) && Mark<FieldAttribute>(member)?.Name is null);
-        return marked.FirstOrDefault() ?? named ?? conventional;
+        var keepsName = !isRoot && model.Options.KeepEmbeddedIdNames
+            && conventional is not null && Mark<BsonIdAttribute>(conventional) is null;
+        return marked.FirstOrDefault() ?? named ?? (keepsName ? null : conventional);
     }
+
+    private bool IsCatchAll(BsonMemberMap map) => Mark<ExtraFieldsAttribute>(map) is not null
+        && (map.MemberType == typeof(BsonDocument) || map.MemberType.IsAssignableTo(typeof(IDictionary<string, object>))
+            ? true
+            : throw new MappingException(
+                $"{type.Display()}.{map.MemberName} has [ExtraFields], so it must be a BsonDocument or a " +
+                "Dictionary<string, object>."));
 
     private MemberModel CreateMember(BsonMemberMap map, bool isId, bool isCatchAll)
     {
         var serializer = ReferenceModel.MarkOf(Declaration(map), map.MemberType) is { } reference
             ? ForReference(map, reference, isId)
             : SerializerFactory.Finish(model.Serializers.Adopt(map));
-        if (isId && isRoot && serializer is StringSerializer { Representation: BsonType.String }
+        if (isId && (isRoot || model.Options.FollowsSpringData)
+            && serializer is StringSerializer { Representation: BsonType.String }
             && Mark<BsonRepresentationAttribute>(map) is null)
         {
             serializer = StringIdSerializer.Instance;

@@ -78,6 +78,8 @@ public sealed class Ref<T> : IEquatable<Ref<T>>
 
     internal void Fill(T? target) => (Value, IsLoaded) = (target, true);
 
+    internal void Unload() => (Value, IsLoaded) = (null, false);
+
     private bool IsUnsaved => Value is not null
         && (Id is null or "" || (Id is ValueType && Id.Equals(Activator.CreateInstance(Id.GetType()))));
 
@@ -137,6 +139,9 @@ public static class Ref
             foreach (var (reference, target) in group.Zip(targets))
             {
                 reference.Fill((T?)target);
+
+                // The next attempt has to read the target again, without the changes of this one.
+                group.Key.OnRollback(reference.Unload);
             }
         }
 

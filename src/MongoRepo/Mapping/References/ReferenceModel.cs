@@ -53,7 +53,7 @@ internal sealed class ReferenceModel(MappingModel mapping, MemberInfo member, Re
         {
             return Target.IsNew(target)
                 ? null
-                : mapping.States.Find(target)?.StoredId ?? Target.Id.StoredValueOf(target);
+                : Target.StateOf(target)?.StoredId ?? Target.Id.StoredValueOf(target);
         }
 
         return Key.GetValue(target) is { } value && !Target.IsNew(target)

@@ -24,6 +24,13 @@ internal abstract class LoadingReader(byte[] document) : BsonBinaryReader(new Me
     /// <summary>Where a lazy reference that is read here can be loaded from.</summary>
     public abstract ReferenceOrigin Origin { get; }
 
+    /// <summary>Asks for the targets of the references in the value at the reader.</summary>
+    public void Scan(IBsonSerializer serializer) =>
+        new ReferenceScanner(this, (reference, stored) => Resolve(reference, stored)).Scan(serializer);
+
+    /// <summary>Repeats work once every entity is complete, if a cycle has left some unfinished.</summary>
+    public abstract void AfterCycles(Action repeat);
+
     public static LoadingReader Of(BsonDeserializationContext context, ReferenceModel reference) =>
         context.Reader as LoadingReader ?? throw new MappingException(
             $"{reference} is a reference, which cannot be loaded from here. Read its entity through a repository " +
@@ -35,6 +42,9 @@ internal abstract class ReferenceOrigin
 {
     /// <summary>The target of each reference, in order; null where it is missing.</summary>
     public abstract ValueTask<object?[]> Load(IReadOnlyList<BoundReference> references, Call call);
+
+    /// <summary>Runs an action if the current transaction, if any, is rolled back.</summary>
+    public abstract void OnRollback(Action undo);
 }
 
 /// <summary>A reference as it is stored, with all that is needed to follow it.</summary>

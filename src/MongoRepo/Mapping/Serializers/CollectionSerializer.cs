@@ -51,7 +51,14 @@ internal sealed class CollectionSerializer<TCollection, TItem>(IBsonSerializer<T
         }
 
         reader.ReadEndArray();
-        return _make(items);
+        var made = _make(items);
+        if (reader is References.LoadingReader load && made is ISet<TItem> { IsReadOnly: false } set)
+        {
+            // An item's hash may depend on an entity that is not filled yet.
+            load.AfterCycles(Refill(set, items));
+        }
+
+        return made;
     }
 
     public override void Serialize(BsonSerializationContext context, BsonSerializationArgs args, TCollection? value)
@@ -93,4 +100,10 @@ internal sealed class CollectionSerializer<TCollection, TItem>(IBsonSerializer<T
         obj is CollectionSerializer<TCollection, TItem> other && other.ChildSerializer.Equals(ChildSerializer);
 
     public override int GetHashCode() => ChildSerializer.GetHashCode();
+
+    private static Action Refill(ISet<TItem> set, List<TItem> items) => () =>
+    {
+        set.Clear();
+        set.UnionWith(items);
+    };
 }

@@ -6,15 +6,16 @@ using MongoRepo.Errors;
 namespace MongoRepo.Mapping.Serializers;
 
 /// <summary>
-/// Lets the application's own serializer store a whole entity. The id and the version stay MongoRepo's business, in
+/// Lets the application's own serializer store a whole entity. Its id, version and audit values stay ours, in
 /// both directions: were they lost on the way, a second save would insert a duplicate.
 /// </summary>
 internal sealed class CustomEntitySerializer<T>(EntityModel entity) : SerializerBase<T>, IBsonDocumentSerializer
     where T : class
 {
     private readonly IBsonSerializer<T> _custom = entity.Mapping.GetSerializer<T>();
-    private readonly MemberModel[] _managed =
-        entity.Version is { } version ? [entity.Id.Member, version.Member] : [entity.Id.Member];
+    private readonly MemberModel[] _managed = [.. entity.Documents.Model.Fields
+        .Where(member => member.IsId || member == entity.Version?.Member || member.Mark<AuditAttribute>() is not null)
+        .OrderByDescending(member => member.IsId)];
 
     public override T Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
     {

@@ -1,5 +1,6 @@
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
 
 namespace MongoRepo.Mapping.Serializers;
@@ -31,5 +32,5 @@ internal sealed class DictionaryKeys<TKey>(IBsonSerializer<TKey> serializer)
     }
 
     public TKey Parse(string name) =>
-        name is TKey text && typeof(TKey) == typeof(string) ? text : BsonValues.To(AsText, name);
+        Serializer is StringSerializer && name is TKey text ? text : BsonValues.To(AsText, name);
 }

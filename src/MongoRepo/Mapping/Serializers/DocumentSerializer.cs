@@ -1,3 +1,4 @@
+using System.Reflection;
 using MongoDB.Bson;
 using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
@@ -17,6 +18,11 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
 {
     private readonly Lazy<TypeModel> _model =
         new(() => new TypeModelBuilder(mapping, typeof(T), isRoot).Build(), LazyThreadSafetyMode.PublicationOnly);
+
+    // Spring Data names the class of every whole document.
+    private readonly string? _springAlias = isRoot && mapping.Options.FollowsSpringData
+        ? typeof(T).GetCustomAttribute<TypeAliasAttribute>()?.Alias
+        : null;
 
     private Current<IReadOnlyList<ReferenceModel>>? _references;
     private TypeHierarchy? _hierarchy;
@@ -53,13 +59,14 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
 
         if (context.Reader is LoadingReader { IsScanning: true } load)
         {
-            new ReferenceScanner(load, (reference, value) => load.Resolve(reference, value)).Scan(this);
+            load.Scan(this);
             return default;
         }
 
         if (!Hierarchy.IsPolymorphic)
         {
-            return Reader.Read(context, Hierarchy.IsAlwaysNamed ? Hierarchy.ElementName : null);
+            return Reader.Read(
+                context, Hierarchy.IsAlwaysNamed || _springAlias is not null ? Hierarchy.ElementName : null);
         }
 
         return (T)ActualFor(context.Reader).ReadExact(context, Hierarchy.ElementName);
@@ -96,6 +103,13 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
     public void WriteExact(BsonSerializationContext context, object value, Type declared) =>
         Write(context, (T)value, declared);
 
+    public BsonElement? TypeNameAs(Type declared)
+    {
+        var names = declared == typeof(T) || declared == typeof(object) ? Hierarchy : mapping.GetHierarchy(declared);
+        var typeName = names.GetDiscriminator(declared, typeof(T)) ?? (BsonValue?)_springAlias;
+        return typeName is null ? null : new BsonElement(names.ElementName, typeName);
+    }
+
     public bool TryGetMemberSerializationInfo(string memberName, out BsonSerializationInfo? serializationInfo)
     {
         serializationInfo = Model.Find(memberName) is { } member
@@ -107,10 +121,6 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
     private Current<IReadOnlyList<ReferenceModel>> WatchReferences() =>
         new(() => TypeCatalog.Generation, () => new ReferenceFinder(mapping).In(this, isRoot));
 
-    private void Write(BsonSerializationContext context, T value, Type declared)
-    {
-        var names = declared == typeof(T) || declared == typeof(object) ? Hierarchy : mapping.GetHierarchy(declared);
-        var typeName = names.GetDiscriminator(declared, typeof(T));
-        Writer.Write(context, value, typeName is null ? null : new BsonElement(names.ElementName, typeName));
-    }
+    private void Write(BsonSerializationContext context, T value, Type declared) =>
+        Writer.Write(context, value, TypeNameAs(declared));
 }

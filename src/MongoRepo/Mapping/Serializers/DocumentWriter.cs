@@ -18,7 +18,8 @@ internal sealed class DocumentWriter<T>
         _remainders = remainders;
         var leadingId = isRoot ? model.Id : null;
         _leadingId = leadingId is null ? null : MemberWriter<T>.For(leadingId);
-        _members = [.. model.Fields.Where(member => member != leadingId).Select(MemberWriter<T>.For)];
+        _members =
+            [.. model.Fields.Where(member => member != leadingId && !member.IsTextScore).Select(MemberWriter<T>.For)];
     }
 
     public void Write(BsonSerializationContext context, T value, BsonElement? typeName)

@@ -31,7 +31,8 @@ internal sealed class EntitySerializer<T>(EntityModel entity)
         var value = _inner.Deserialize(context, args);
         if (value is not null && entity.Id.IsUnset(value))
         {
-            entity.Mapping.States.Set(value, new EntityState { IsStored = true });
+            entity.Mapping.States.Set(
+                value, new EntityState { Id = entity.Id.Member.GetValue(value), IsStored = true });
         }
 
         return value;

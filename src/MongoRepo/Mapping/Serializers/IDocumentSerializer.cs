@@ -1,3 +1,4 @@
+using MongoDB.Bson;
 using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Mapping.References;
@@ -14,6 +15,11 @@ internal interface IDocumentSerializer : IBsonDocumentSerializer
 
     /// <summary>The reference members that a value can hold, at any depth and in any subtype.</summary>
     IReadOnlyList<ReferenceModel> References { get; }
+
+    /// <summary>
+    /// The field that names this type where <paramref name="declared"/> is expected, if it needs one.
+    /// </summary>
+    BsonElement? TypeNameAs(Type declared);
 
     /// <summary>The serializer of the type that the document at the reader names.</summary>
     IDocumentSerializer ActualFor(IBsonReader reader);

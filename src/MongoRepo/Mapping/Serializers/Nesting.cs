@@ -16,9 +16,11 @@ internal static class Nesting
     {
         if (Left(writer) <= 0)
         {
-            throw new MappingException(
-                $"{type.Display()} is nested more than {Deepest} levels deep, so the embedded objects most likely " +
-                "form a cycle. Mark the member that points back [Transient], or make it a reference.");
+            throw TooDeep(type);
         }
     }
+
+    public static MappingException TooDeep(Type type) => new(
+        $"{type.Display()} is nested more than {Deepest} levels deep, so the embedded objects most likely form a " +
+        "cycle. Mark the member that points back [Transient], or make it a reference.");
 }

@@ -1,9 +1,11 @@
 using System.Collections;
+using System.Reflection;
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Conventions;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.Converters;
 using MongoRepo.Mapping.Discovery;
 
 namespace MongoRepo.Mapping.Serializers;
@@ -21,6 +23,21 @@ internal sealed class SerializerFactory(MappingModel model)
 
     public IBsonSerializer Draft(Type type)
     {
+        var marked = type.GetCustomAttribute<ConverterAttribute>(inherit: false)?.ConverterType;
+        return (model.Options.Converters.Find(type) ?? marked) is { } converter
+            ? Converting(type, converter, type.Display())
+            : DraftUnconverted(type);
+    }
+
+    /// <summary>The draft for a member whose class map has chosen none.</summary>
+    public IBsonSerializer Draft(BsonMemberMap member) =>
+        member.MemberInfo.GetCustomAttribute<ConverterAttribute>() is { } mark
+            ? Converting(
+                member.MemberType, mark.ConverterType, $"{member.ClassMap.ClassType.Display()}.{member.MemberName}")
+            : Draft(member.MemberType);
+
+    public IBsonSerializer DraftUnconverted(Type type)
+    {
         if (type.IsPointer || type.IsByRefLike || type.IsAssignableTo(typeof(Delegate)))
         {
             throw new MappingException($"{type.Display()} has no stored form. Mark the member [Transient].");
@@ -29,6 +46,11 @@ internal sealed class SerializerFactory(MappingModel model)
         if (type.IsAssignableTo(typeof(BsonValue)))
         {
             return ForBsonValue(type);
+        }
+
+        if (ByOptions(type) is { } asked)
+        {
+            return asked;
         }
 
         var registered = DriverRegistrations.Serializer(type, model);
@@ -48,7 +70,9 @@ internal sealed class SerializerFactory(MappingModel model)
 
     /// <summary>The draft for a member: what its class map or attributes chose, or else that of its type.</summary>
     public IBsonSerializer Adopt(BsonMemberMap member) =>
-        DriverRegistrations.Serializer(member) is { } chosen ? Adopt(chosen) : Draft(member.MemberType);
+        DriverRegistrations.Serializer(member) is { } chosen && !member.MemberInfo.IsDefined(typeof(ConverterAttribute))
+            ? Adopt(chosen)
+            : Draft(member);
 
     public static IBsonSerializer Finish(IBsonSerializer draft) => draft switch
     {
@@ -58,6 +82,33 @@ internal sealed class SerializerFactory(MappingModel model)
             parent.WithChildSerializer(Finish(parent.ChildSerializer)),
         _ => draft,
     };
+
+    // The converter may be one for the type itself, or for what it holds.
+    private IBsonSerializer Converting(Type type, object converter, string where)
+    {
+        var converterType = converter as Type ?? converter.GetType();
+        if (ConverterRegistry.ConvertedTypes(converterType).Contains(type))
+        {
+            return Generic.Create<IBsonSerializer>(typeof(ConverterSerializer<>), [type], model, converter);
+        }
+
+        return DraftUnconverted(type) is IChildSerializerConfigurable container
+            ? container.WithChildSerializer(Converting(container.ChildSerializer.ValueType, converter, where))
+            : throw new MappingException(
+                $"{converterType.Display()} cannot convert {where}. Implement IMongoConverter<{type.Display()}>.");
+    }
+
+    private IBsonSerializer? ByOptions(Type type)
+    {
+        if (type == typeof(Guid) && model.Options.GuidRepresentation is { } form)
+        {
+            return new GuidSerializer(form);
+        }
+
+        var hasNames = type.IsEnum
+            && (model.Options.EnumsAsNames || type.GetFields().Any(value => value.IsDefined(typeof(FieldAttribute))));
+        return hasNames ? Generic.Create<IBsonSerializer>(typeof(EnumNameSerializer<>), [type]) : null;
+    }
 
     // A registered class map that the driver has used holds the driver's defaults too. Those give way to ours.
     private IBsonSerializer Adopt(IBsonSerializer chosen)
@@ -132,7 +183,8 @@ internal sealed class SerializerFactory(MappingModel model)
 
         return type == typeof(Guid)
             ? GuidSerializer.StandardInstance
-            : ObjectModel.GetSerializer(type, model) ?? Primitives.GetSerializer(type, model);
+            : GeoJson.SerializerOf(type) ?? ObjectModel.GetSerializer(type, model)
+            ?? Primitives.GetSerializer(type, model);
     }
 
     private IBsonSerializer? Container(Type type)
@@ -145,8 +197,11 @@ internal sealed class SerializerFactory(MappingModel model)
         if (CollectionFactory.IsDictionary(type))
         {
             var pair = item.GenericTypeArguments;
+            var keys = pair[0] == typeof(string) && model.Options.EscapeDictionaryKeys
+                ? EscapedKeySerializer.Instance
+                : Draft(pair[0]);
             return Generic.Create<IBsonSerializer>(
-                typeof(DictionarySerializer<,,>), [type, .. pair], Draft(pair[0]), DraftItem(type, pair[1]), null);
+                typeof(DictionarySerializer<,,>), [type, .. pair], keys, DraftItem(type, pair[1]), null);
         }
 
         return Generic.Create<IBsonSerializer>(typeof(CollectionSerializer<,>), [type, item], DraftItem(type, item));

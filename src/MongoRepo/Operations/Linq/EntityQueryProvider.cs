@@ -12,9 +12,9 @@ internal sealed class EntityQueryProvider(IMongoQueryProvider driver, EntityMode
 {
     public BsonDocument[] LoggedStages => driver.LoggedStages;
 
-    public static IQueryable<T> Query<T>(EntityCollection collection)
+    public static IQueryable<T> Query<T>(EntityCollection collection, QueryOptions options)
     {
-        var all = LinqCollection<T>.Over(collection).AsQueryable();
+        var all = LinqCollection<T>.Over(collection, options).AsQueryable();
         var provider = new EntityQueryProvider((IMongoQueryProvider)all.Provider, collection.Entity);
         return new EntityQuery<T>(provider, all);
     }

@@ -6,28 +6,34 @@ using MongoRepo.Mapping;
 
 namespace MongoRepo.Operations.Linq;
 
-/// <summary>Has the driver translate lambdas, with the container's mapping in place of its own.</summary>
+/// <summary>Has the driver render its definitions, with the container's mapping in place of its own.</summary>
 internal static class Lambdas
 {
+    public static RenderArgs<T> RenderArgs<T>(this EntityCollection collection) => new(
+        (IBsonSerializer<T>)collection.Entity.Serializer,
+        collection.Entity.Mapping,
+        translationOptions: collection.Runtime.Client.Settings.TranslationOptions);
+
     public static BsonDocument Render<T>(this EntityCollection collection, Expression<Func<T, bool>> filter)
     {
         ArgumentNullException.ThrowIfNull(filter);
         return collection.Render(new ExpressionFilterDefinition<T>(filter));
     }
 
-    public static BsonDocument Render<T>(this EntityCollection collection, FilterDefinition<T> filter)
+    public static BsonDocument Render<T>(
+        this EntityCollection collection,
+        FilterDefinition<T> filter,
+        Func<BsonDocument, BsonDocument>? rename = null)
     {
         ArgumentNullException.ThrowIfNull(filter);
-        var entity = collection.Entity;
         if (filter is ExpressionFilterDefinition<T> lambda)
         {
-            filter = (Expression<Func<T, bool>>)new SubtypeRewriter(entity).Visit(lambda.Expression);
+            filter = (Expression<Func<T, bool>>)new SubtypeRewriter(collection.Entity).Visit(lambda.Expression);
         }
 
-        var args = new RenderArgs<T>(
-            (IBsonSerializer<T>)entity.Serializer,
-            entity.Mapping,
-            translationOptions: collection.Runtime.Client.Settings.TranslationOptions);
-        return EquivalentValues.Widen(filter.Render(args), entity);
+        var rendered = filter.Render(collection.RenderArgs<T>());
+        return collection.Entity.IsUntyped
+            ? rendered
+            : EquivalentValues.Widen(rename?.Invoke(rendered) ?? rendered, collection.Entity);
     }
 }

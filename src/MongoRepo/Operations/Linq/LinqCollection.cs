@@ -16,11 +16,13 @@ namespace MongoRepo.Operations.Linq;
 internal class LinqCollection<T> : DispatchProxy
 {
     private EntityCollection _collection = null!;
+    private QueryOptions _options = null!;
 
-    public static IMongoCollection<T> Over(EntityCollection collection)
+    public static IMongoCollection<T> Over(EntityCollection collection, QueryOptions options)
     {
         var proxy = Create<IMongoCollection<T>, LinqCollection<T>>();
         ((LinqCollection<T>)proxy)._collection = collection;
+        ((LinqCollection<T>)proxy)._options = options;
         return proxy;
     }
 
@@ -34,25 +36,22 @@ internal class LinqCollection<T> : DispatchProxy
             typeof(LinqCollection<T>),
             nameof(Aggregate),
             targetMethod.GetGenericArguments(),
-            _collection,
+            this,
             pipeline,
             new Call(targetMethod.Name == "AggregateAsync", token)),
         _ => throw new NotSupportedException($"A LINQ query cannot call {targetMethod.Name} on its collection."),
     };
 
-    private static object Aggregate<TRow>(EntityCollection from, PipelineDefinition<T, TRow> pipeline, Call call) =>
-        call.IsAsync ? Open(from, pipeline, call).AsTask() : Call.Result(Open(from, pipeline, call));
+    private static object Aggregate<TRow>(LinqCollection<T> of, PipelineDefinition<T, TRow> pipeline, Call call) =>
+        call.IsAsync ? of.Open(pipeline, call).AsTask() : Call.Result(of.Open(pipeline, call));
 
-    private static async ValueTask<IAsyncCursor<TRow>> Open<TRow>(
-        EntityCollection from,
-        PipelineDefinition<T, TRow> pipeline,
-        Call call)
+    private async ValueTask<IAsyncCursor<TRow>> Open<TRow>(PipelineDefinition<T, TRow> pipeline, Call call)
     {
-        var entity = from.Entity;
+        var (from, entity) = (_collection, _collection.Entity);
         var rendered = pipeline.Render(new RenderArgs<T>((IBsonSerializer<T>)entity.Serializer, entity.Mapping));
         var command =
             new AggregateCommand([.. rendered.Documents.Select(it => EquivalentValues.WidenStage(it, entity))]);
-        command = command with { InLargeBatches = entity.Documents.References.Count > 0 };
+        command = command with { InLargeBatches = entity.Documents.References.Count > 0, Options = _options };
 
         // Select(x => new Person { Name = x.Name }) gives entities too, but through a serializer of the driver's.
         var rows = rendered.OutputSerializer;

@@ -6,19 +6,66 @@ namespace MongoRepo.Operations.Reading;
 
 internal sealed record AggregateCommand(IReadOnlyList<BsonDocument> Stages) : ReadCommand
 {
-    /// <summary>A stage that reshapes the rows after they are ordered and cut.</summary>
-    public BsonDocument? LastStage { get; init; }
+    /// <summary>Stages that reshape the rows after they are ordered and cut.</summary>
+    public IReadOnlyList<BsonDocument> LastStages { get; init; } = [];
+
+    /// <summary>Whether the rows may differ from the stored documents.</summary>
+    public bool Reshapes { get; init; }
+
+    public override bool GivesWholeDocuments => !Reshapes;
 
     public override bool Joins => Stages.Any(stage => stage.Contains("$lookup") || stage.Contains("$unionWith"));
+
+    public bool Writes => Stages is [.., var last] && (last.Contains("$out") || last.Contains("$merge"));
+
+    /// <summary>A pipeline with the order, limit, fields and options of a find.</summary>
+    public static AggregateCommand Like(FindCommand find, IReadOnlyList<BsonDocument> stages) => new(stages)
+    {
+        Sort = find.Sort,
+        Limit = find.Limit,
+        Options = find.Options,
+        Reshapes = !find.GivesWholeDocuments,
+        LastStages = find.Projection is null ? [] : [new("$project", find.Projection)],
+    };
 
     public override ValueTask<Cursor<TRow>> Open<TRow>(EntityCollection from, IBsonSerializer<TRow> rows, Call call) =>
         from.Commands.Aggregate(this, rows, call);
 
     public override async ValueTask<long> Count(EntityCollection from, Call call)
     {
-        var counting = this with { Sort = null, LastStage = new BsonDocument("$count", "n") };
+        var counting = this with { Sort = null, LastStages = [new BsonDocument("$count", "n")] };
         var cursor = await counting.Open(from, BsonDocumentSerializer.Instance, call).ConfigureAwait(false);
         return await cursor.ReadToEnd(call).ConfigureAwait(false) is [var only] ? only["n"].ToInt64() : 0;
+    }
+
+    // A sort at the end would undo the pipeline's own order, so the tie-break goes where that order is made.
+    public override ReadCommand WithTieBreak()
+    {
+        var stages = Stages.ToList();
+        var last = stages.FindLastIndex(stage => stage.GetElement(0).Name
+            is "$sort" or "$sortByCount" or "$geoNear" or "$search" or "$vectorSearch" or "$group");
+        var ordering = Sort is null && last >= 0 ? stages[last].GetElement(0) : default;
+        switch (ordering.Name)
+        {
+            case "$sort":
+                stages[last] = new BsonDocument("$sort", WithId(ordering.Value.AsBsonDocument));
+                break;
+            case "$sortByCount":
+                stages.Insert(last + 1, new("$sort", WithId(new BsonDocument("count", -1))));
+                break;
+            case "$geoNear":
+                stages.Insert(last + 1, new("$sort", WithId(new(ordering.Value["distanceField"].AsString, 1))));
+                break;
+            case "$search" or "$vectorSearch":
+                break;
+            case "$group":
+                stages.Insert(last + 1, new("$sort", WithId(null)));
+                break;
+            default:
+                return base.WithTieBreak();
+        }
+
+        return this with { Stages = stages };
     }
 
     public List<BsonDocument> Pipeline()
@@ -39,6 +86,6 @@ internal sealed record AggregateCommand(IReadOnlyList<BsonDocument> Stages) : Re
             stages.Add(new BsonDocument("$limit", limit));
         }
 
-        return LastStage is null ? stages : [.. stages, LastStage];
+        return [.. stages, .. LastStages];
     }
 }

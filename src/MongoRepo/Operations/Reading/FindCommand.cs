@@ -1,6 +1,7 @@
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
+using MongoDB.Driver;
 
 namespace MongoRepo.Operations.Reading;
 
@@ -10,10 +11,30 @@ internal sealed record FindCommand(BsonDocument Filter) : ReadCommand
 
     public BsonDocument? Projection { get; init; }
 
+    public override bool GivesWholeDocuments => Projection is null
+        || Projection.Values.All(value => value.IsBsonDocument && value.AsBsonDocument.Contains("$meta"));
+
+    /// <summary>For a read that decides on a write.</summary>
+    public FindCommand OnPrimary() => this with { Options = Options with { ReadPreference = ReadPreference.Primary } };
+
     public override ValueTask<Cursor<TRow>> Open<TRow>(EntityCollection from, IBsonSerializer<TRow> rows, Call call) =>
         from.Commands.Find(this, rows, call);
 
     public override ValueTask<long> Count(EntityCollection from, Call call) => from.Commands.Count(this, call);
+
+    /// <summary>The server's plan. It cannot be asked for in a transaction, so it is asked outside.</summary>
+    public ValueTask<BsonDocument> Explain(EntityCollection from, string verbosity, Call call)
+    {
+        var find = new BsonDocument
+        {
+            { "find", from.Name },
+            { "filter", from.Entity.Restrict(Filter) },
+            { "sort", Sort, Sort is not null },
+            { "hint", () => Options.Hint, Options.Hint is not null },
+            { "collation", () => Options.Collation!.ToBsonDocument(), Options.Collation is not null },
+        };
+        return from.Driver.Database.Run(new BsonDocument { { "explain", find }, { "verbosity", verbosity } }, call);
+    }
 
     public async ValueTask<bool> Exists(EntityCollection from, Call call) =>
         (await (this with { Limit = 1 }).ReadIds(from, call).ConfigureAwait(false)).Count > 0;

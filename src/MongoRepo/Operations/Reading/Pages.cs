@@ -1,5 +1,3 @@
-using MongoDB.Bson;
-
 namespace MongoRepo.Operations.Reading;
 
 /// <summary>Cuts a read into numbered pages. A limit on the read is a limit on all its pages together.</summary>
@@ -36,14 +34,8 @@ internal static class Pages
     public static ReadCommand? Cut(ReadCommand command, PageRequest page, int rows)
     {
         var left = Math.Min(rows, command.Limit - page.Offset ?? rows);
-        return left > 0 ? command with { Sort = WithTieBreak(command.Sort), Skip = page.Offset, Limit = left } : null;
+        return left > 0 ? command.WithTieBreak() with { Skip = page.Offset, Limit = left } : null;
     }
-
-    /// <summary>
-    /// Among equal keys the server's order changes from call to call, so rows would repeat or vanish.
-    /// </summary>
-    public static BsonDocument WithTieBreak(BsonDocument? sort) =>
-        sort?.Contains("_id") == true ? sort : new BsonDocument(sort?.Elements ?? []).Add("_id", 1);
 
     private static async ValueTask<List<T>> ReadRows<T>(
         this ResultReader<T> reader,

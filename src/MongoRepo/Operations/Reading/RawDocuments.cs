@@ -19,6 +19,8 @@ internal sealed class RawDocuments : SerializerBase<byte[]>
         return bytes;
     }
 
+    public static BsonDocument Decode(byte[] document) => BsonSerializer.Deserialize<BsonDocument>(document);
+
     public static BsonValue? Field(byte[] document, string name)
     {
         using var reader = new BsonBinaryReader(new MemoryStream(document));

@@ -29,4 +29,12 @@ internal abstract record ReadCommand
     public abstract ValueTask<long> Count(EntityCollection from, Call call);
 
     public ReadCommand AtMost(int rows) => this with { Limit = Math.Min(rows, Limit ?? rows) };
+
+    /// <summary>
+    /// Among equal keys the server's order changes from call to call, so rows would repeat or vanish.
+    /// </summary>
+    public virtual ReadCommand WithTieBreak() => this with { Sort = WithId(Sort) };
+
+    protected static BsonDocument WithId(BsonDocument? sort) =>
+        sort?.Contains("_id") == true ? sort : new BsonDocument(sort?.Elements ?? []).Add("_id", 1);
 }

@@ -32,7 +32,9 @@ internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializ
 
     /// <summary>Plain entities are mapped straight from the reply. The others need the whole batch at hand.</summary>
     public ValueTask<Cursor<T>> Open(ReadCommand command, Call call) =>
-        Collection.Entity is { Role: TargetRole.None, Documents.References.Count: 0 } && !command.Joins
+        Collection.Entity is { Role: TargetRole.None, Documents.References.Count: 0, ShardKey: null }
+        && !Collection.Runtime.Lifecycles.Of(Collection.Entity.Type).WatchesLoads
+        && !command.Joins && (command.GivesWholeDocuments || !typeof(T).IsAssignableFrom(Collection.Entity.Type))
             ? command.Open(Collection, _rows, call)
             : OpenForLoading(command, call);
 
@@ -57,6 +59,10 @@ internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializ
             await cursor.Close(call).ConfigureAwait(false);
         }
     }
+
+    /// <summary>Maps whole documents that have been fetched in another way.</summary>
+    public ValueTask<List<T>> Load(List<byte[]> rows, Call call) =>
+        new GraphLoad(Collection, new FindCommand([]).OnPrimary()).Rows(rows, _rows, call);
 
     public NonUniqueResultException NotUnique(string asker) => new(
         $"{asker} gives one result, but more than one document in '{Collection.Name}' matches. " +

@@ -20,7 +20,7 @@ internal static class Windows
             command.Limit ?? throw new ArgumentException("A Window needs a size. Pass a Limit that is not null.");
         PageRequest.RequireSize(size, "limit");
         position ??= ScrollPosition.Start;
-        var order = Pages.WithTieBreak(command.Sort);
+        var order = command.WithTieBreak().Sort!;
         if (position.Keys.Count > 0 && position.Order != order)
         {
             throw new ArgumentException(
@@ -30,7 +30,13 @@ internal static class Windows
         }
 
         var after = position.Keys.Count == 0 ? [] : Keyset.After(order, position.Keys);
-        var window = command with { Filter = Filters.And(command.Filter, after), Sort = order, Limit = size + 1 };
+        var window = command with
+        {
+            Filter = Filters.And(command.Filter, after),
+            Sort = order,
+            Limit = size + 1,
+            Projection = command.GivesWholeDocuments ? command.Projection : WithKeys(command.Projection!, order),
+        };
         var keyed =
             new ResultReader<KeyedRow<T>>(reader.Collection, new KeyedRowSerializer<T>(reader.Serializer, order));
         var rows = await keyed.ReadAll(window, call).ConfigureAwait(false);
@@ -38,6 +44,23 @@ internal static class Windows
         var shown = rows.GetRange(0, Math.Min(rows.Count, size));
         var next = shown.Count == 0 ? position : ScrollPosition.After(order, shown[^1].Keys);
         return new Window<T>(shown.ConvertAll(row => row.Item), hasNext: rows.Count > size, next);
+    }
+
+    // A position is made of the row's keys, so they are fetched whichever fields were asked for.
+    private static BsonDocument WithKeys(BsonDocument fields, BsonDocument order)
+    {
+        var shown = fields.Where(field => field.Value.ToBoolean()).ToList();
+        if (shown.Count == 0)
+        {
+            return new BsonDocument(fields.Where(field => !order.Names.Any(key => Overlap(field.Name, key))));
+        }
+
+        var all = shown.Concat(order.Names.Select(key => new BsonElement(key, 1))).DistinctBy(it => it.Name).ToList();
+        return new BsonDocument(all.Where(field => !all.Exists(other => IsBelow(field.Name, other.Name))));
+
+        static bool IsBelow(string path, string other) => path.StartsWith($"{other}.", StringComparison.Ordinal);
+
+        static bool Overlap(string one, string other) => one == other || IsBelow(one, other) || IsBelow(other, one);
     }
 
     private readonly record struct KeyedRow<T>(T Item, BsonArray Keys);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using MongoDB.Bson;
 using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
@@ -23,6 +22,7 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
     private readonly StoredGraph _graph = new(reference => !reference.IsLazy);
     private readonly Queue<Node> _rowEntities = new();
     private readonly HashSet<Link> _reported = [];
+    private List<Action>? _afterCycles;
 
     private bool RowsArePartial => command is { GivesWholeDocuments: false };
 
@@ -62,7 +62,14 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
         var options = new QueryOptions { ReadPreference = command?.Options.ReadPreference };
         await _graph.FetchAll(Deepest, options, call).ConfigureAwait(false);
         TargetsFirst.Order(_graph.Nodes, node => node.Links.Select(_graph.TargetOf).OfType<Node>()).ForEach(Create);
+        _afterCycles?.ForEach(repeat => repeat());
+        _afterCycles = null;
         _graph.Nodes.ForEach(Tracking.Loaded);
+        foreach (var entity in _graph.Nodes.Select(node => node.Instance!))
+        {
+            await source.Runtime.Lifecycles.Of(entity.GetType()).AfterLoad.Run(entity, call).ConfigureAwait(false);
+        }
+
         Tracking.TakeFingerprints(_graph.Nodes);
     }
 
@@ -96,7 +103,14 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
 
     private object? Target(ReferenceModel reference, Link link)
     {
-        var target = _graph.TargetOf(link) is { } node ? node.Instance ??= Shell(node) : null;
+        var node = _graph.TargetOf(link);
+        if (node is { Instance: null })
+        {
+            node.Instance = Shells.For(node);
+            _afterCycles ??= [];
+        }
+
+        var target = node?.Instance;
         if (reference.TargetType.IsInstanceOfType(target))
         {
             return target;
@@ -118,34 +132,14 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
         return null;
     }
 
-    // A cycle needs an instance before its constructor can run. It has its id already, for the sake of sets.
-    private static object Shell(Node node)
-    {
-        var entity = node.Collection.Entity;
-        using var reader = new BsonBinaryReader(new MemoryStream(node.Bytes));
-        var model = entity.Documents.ActualFor(reader).Model;
-        if (model.Creator?.Constructor is null && model.Creator?.Factory?.Method.Module != typeof(Node).Module)
-        {
-            throw new MappingException(
-                $"{model.Type.Display()} is part of a cycle of references, which a factory cannot make. Give it a " +
-                "constructor, or declare one of the references as Ref<T>.");
-        }
-
-        var shell = RuntimeHelpers.GetUninitializedObject(model.Type);
-        if (model.Id is { CanBeSet: true } id)
-        {
-            id.SetValue(shell, BsonValues.To(id.Serializer, node.Id!));
-        }
-
-        return shell;
-    }
-
     private sealed class Reader(GraphLoad load, byte[] bytes, EntityCollection from, Node? owner, bool isScanning)
         : LoadingReader(bytes)
     {
         public override bool IsScanning => isScanning;
 
         public override ReferenceOrigin Origin => from.Origin;
+
+        public override void AfterCycles(Action repeat) => load._afterCycles?.Add(repeat);
 
         public override object? ReadEntity(EntityModel entity)
         {

@@ -86,7 +86,7 @@ internal sealed class ReferenceWriter(EntityCollection collection, object? owner
     {
         var declared = reference.Target;
         var actual = declared.Of(target);
-        if (declared.Mapping.States.Find(target)?.Place is var (database, name))
+        if (actual.StateOf(target)?.Place is var (database, name))
         {
             return collection.Beside(actual.Collection == name ? actual : declared, database, name);
         }
@@ -102,4 +102,6 @@ internal sealed class CollectionOrigin(EntityCollection collection) : ReferenceO
 
     public override ValueTask<object?[]> Load(IReadOnlyList<BoundReference> references, Call call) =>
         new GraphLoad(Collection, command: null).Targets(references, call);
+
+    public override void OnRollback(Action undo) => Collection.Runtime.Ambient.Transaction?.OnRollback(_ => undo());
 }

@@ -1,6 +1,6 @@
 using MongoDB.Bson;
-using MongoDB.Driver;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.Serializers;
 using MongoRepo.Operations.Reading;
 
 namespace MongoRepo.Operations.Writing;
@@ -17,40 +17,37 @@ internal static class Deletes
             return false;
         }
 
-        var id = model.Id.StoredValueOf(entity);
-        var version = model.Version?.Of(entity) ?? 0;
-        if (await collection.DeleteOne(WriteModels.Match(model, id, version), call).ConfigureAwait(false))
+        var (id, version) = (model.Id.StoredValueOf(entity), model.Version?.Of(entity));
+        var itself =
+            new FindCommand(WriteModels.Match(model, id, version ?? 0, ShardKeyOf(model, entity))) { Limit = 1 };
+        if (await new Removal(collection, itself, entity).Run(call).ConfigureAwait(false) > 0)
         {
-            // A cascade must not take it for a stored entity that has not changed.
-            var state = model.Mapping.States.Find(entity);
-            model.Mapping.States.Set(entity, state is null ? null : state with { Fingerprint = null });
-            collection.Runtime.Ambient.Transaction?.OnRollback(_ => model.Mapping.States.Set(entity, state));
             return true;
         }
 
-        var anyVersion = new FindCommand(model.Id.Match(id)) { Options = QueryOptions.Primary };
+        var anyVersion = new FindCommand(model.Id.Match(id)).OnPrimary();
         if (model.Version is null || !await anyVersion.Exists(collection, call).ConfigureAwait(false))
         {
             return false;
         }
 
-        var stale = Refusal.Stale(model.Type, collection.Name, version);
+        var stale = Refusal.Stale(model.Type, collection.Name, version ?? 0);
         stale.Failures = [new EntityFailure(entity, 0, stale)];
         throw stale;
     }
 
-    public static async ValueTask<bool> DeleteOne(this EntityCollection collection, BsonDocument filter, Call call) =>
-        await collection.Remove(filter, many: false, call).ConfigureAwait(false) > 0;
+    public static async ValueTask<bool> DeleteOne(this EntityCollection collection, FindCommand query, Call call) =>
+        await new Removal(collection, query with { Limit = 1 }).Run(call).ConfigureAwait(false) > 0;
 
     /// <summary>Deletes what a query finds, honouring its order and limit, and counts it.</summary>
     public static async ValueTask<long> DeleteMany(this EntityCollection collection, FindCommand query, Call call)
     {
         if (query.Limit is null)
         {
-            return await collection.Remove(query.Filter, many: true, call).ConfigureAwait(false);
+            return await new Removal(collection, query).Run(call).ConfigureAwait(false);
         }
 
-        var ids = await OnPrimary(query).ReadIds(collection, call).ConfigureAwait(false);
+        var ids = await query.OnPrimary().ReadIds(collection, call).ConfigureAwait(false);
         return await DeleteAmong(collection, query, ids, call).ConfigureAwait(false);
     }
 
@@ -58,7 +55,7 @@ internal static class Deletes
     public static async ValueTask<List<T>> DeleteAndRead<T>(this ResultReader<T> reader, FindCommand query, Call call)
     {
         var collection = reader.Collection;
-        var found = await reader.ReadAll(OnPrimary(query), call).ConfigureAwait(false);
+        var found = await reader.ReadAll(query.OnPrimary(), call).ConfigureAwait(false);
         var ids = found.Select(entity => collection.Entity.Id.StoredValueOf(entity!));
         await DeleteAmong(collection, query, ids.SelectMany(collection.Entity.Id.FormsOf), call).ConfigureAwait(false);
         return found;
@@ -71,11 +68,12 @@ internal static class Deletes
         string asker,
         Call call)
     {
-        var collection = reader.Collection;
-        while (await reader.ReadOne(OnPrimary(query), asker, call).ConfigureAwait(false) is { } found)
+        var (collection, entity) = (reader.Collection, reader.Collection.Entity);
+        while (await reader.ReadOne(query.OnPrimary(), asker, call).ConfigureAwait(false) is { } found)
         {
-            var itself = collection.Entity.Id.Match(collection.Entity.Id.StoredValueOf(found));
-            if (await collection.DeleteOne(Filters.And(query.Filter, itself), call).ConfigureAwait(false))
+            var itself = WriteModels.Match(entity, entity.Id.StoredValueOf(found), ShardKeyOf(entity, found));
+            var still = query with { Filter = Filters.And(query.Filter, itself), Limit = 1 };
+            if (await new Removal(collection, still, found).Run(call).ConfigureAwait(false) > 0)
             {
                 return found;
             }
@@ -84,8 +82,9 @@ internal static class Deletes
         return default;
     }
 
-    private static FindCommand OnPrimary(FindCommand query) =>
-        query with { Options = query.Options with { ReadPreference = ReadPreference.Primary } };
+    private static BsonDocument? ShardKeyOf(EntityModel model, object entity) => model.ShardKey is not { } key
+        ? null
+        : model.StateOf(entity)?.ShardKey ?? key.Match(BsonValues.From(model.Serializer, entity).AsBsonDocument);
 
     // The filter applies again, so a document that has stopped matching since it was found is left alone.
     private static async ValueTask<long> DeleteAmong(
@@ -97,8 +96,8 @@ internal static class Deletes
         var deleted = 0L;
         foreach (var chunk in IdLookup.Chunks(ids))
         {
-            var filter = Filters.And(query.Filter, Filters.In("_id", chunk));
-            deleted += await collection.Remove(filter, many: true, call).ConfigureAwait(false);
+            var these = query with { Filter = Filters.And(query.Filter, Filters.In("_id", chunk)), Limit = null };
+            deleted += await new Removal(collection, these).Run(call).ConfigureAwait(false);
         }
 
         return deleted;

@@ -65,7 +65,7 @@ internal sealed class EncodedDocument(DocumentBuffer buffer, int start, int leng
 {
     public byte[] Bytes() => buffer.Copy(start, length);
 
-    public BsonDocument Decode() => BsonSerializer.Deserialize<BsonDocument>(Bytes());
+    public BsonDocument Decode() => Reading.RawDocuments.Decode(Bytes());
 
     private IByteBuffer Slice() => buffer.Slice(start, length);
 

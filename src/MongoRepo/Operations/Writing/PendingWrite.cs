@@ -1,5 +1,7 @@
 using MongoDB.Bson;
+using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
+using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
 using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
@@ -7,7 +9,7 @@ using MongoRepo.Operations.References;
 
 namespace MongoRepo.Operations.Writing;
 
-internal enum WriteKind
+internal enum WriteKind : byte
 {
     /// <summary>The entity is new.</summary>
     Insert,
@@ -22,8 +24,11 @@ internal enum WriteKind
 /// <summary>One entity on its way to the server, and the way back for what the save changes in it.</summary>
 internal sealed class PendingWrite(EntityCollection collection, object entity, int index, bool insertOnly)
 {
-    private (object? Value, bool IsReplaced) _id;
+    private object? _emptyId;
+    private bool _hasNewId;
     private Action? _undo;
+    private Action? _undoCreation;
+    private byte[]? _fingerprint;
 
     public EntityCollection Collection { get; } = collection;
 
@@ -37,19 +42,69 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
 
     public WriteKind Kind { get; private set; }
 
-    /// <summary>The version that the stored document has to have.</summary>
-    public long ExpectedVersion { get; private set; }
+    /// <summary>The version that the stored document has to have; null for none at all.</summary>
+    public long? ExpectedVersion { get; private set; }
 
     public EncodedDocument Document { get; private set; } = null!;
+
+    /// <summary>The filter for the shard key as it is stored, where the entity has one.</summary>
+    public BsonDocument? StoredShardKey { get; private set; }
+
+    public bool MovesShard { get; private set; }
+
+    /// <summary>Whether the server has inserted the document for an upsert.</summary>
+    public bool WasUpserted { get; set; }
+
+    /// <summary>Whether the write has not happened, and the entity has been put back.</summary>
+    public bool IsRestored { get; private set; }
 
     public BsonValue StoredId => Model.Id.StoredValueOf(Entity);
 
     public (string Database, string Collection) Place => (Collection.Database, Collection.Name);
 
+    public EntityLifecycle Lifecycle => Collection.Runtime.Lifecycles.Of(Model.Type);
+
+    public Audit Audit => Collection.Runtime.Lifecycles.AuditOf(Model);
+
     private EntityStates States => Model.Mapping.States;
 
-    /// <summary>Decides whether the entity is new, and gives it its id and its next version.</summary>
+    // The entity stays at home where it was loaded or first saved, so that references to it do not move.
+    private bool IsCopy => Model.StateOf(Entity)?.Place is { } home && home != Place;
+
+    /// <summary>
+    /// Decides whether the entity is new, and gives it its id, its next version and its audit values.
+    /// </summary>
     public void Identify()
+    {
+        var isNew = Model.IsNew(Entity);
+        RefusePartial();
+        if (isNew)
+        {
+            GenerateId();
+        }
+
+        // An id of 0 is a valid one, but two entities that both forgot theirs must not overwrite each other.
+        if ((isNew && !_hasNewId) || Model.Role != TargetRole.None)
+        {
+            ChangeState(state => state with { IsStored = true, Place = Place });
+        }
+
+        ExpectedVersion = Model.Version?.Of(Entity);
+        Kind = isNew || insertOnly ? WriteKind.Insert
+            : Model.Version?.ShowsStored(Entity) == true ? WriteKind.Update
+            : WriteKind.Upsert;
+        if (Model.Version is { } version)
+        {
+            Change(version.Member, version.Next(ExpectedVersion, isInsert: Kind == WriteKind.Insert));
+        }
+
+        if (Audit.Any)
+        {
+            Stamp();
+        }
+    }
+
+    public void RefusePartial()
     {
         if (States.Find(Entity) is { IsPartial: true })
         {
@@ -57,68 +112,59 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
                 $"This {Model.Type.Display()} was loaded with only some of its fields, so saving it would erase the " +
                 "others. Load the whole entity, or send an update.");
         }
-
-        var id = Model.Id;
-        var isNew = Model.IsNew(Entity);
-        if (isNew && id.IsGenerated)
-        {
-            _id = (id.Member.GetValue(Entity), true);
-            id.Generate(Entity);
-        }
-        else if (isNew && id.Member.GetValue(Entity) is null)
-        {
-            throw new MappingException(
-                $"{id.Member} is null, and an id of type {id.Member.Type.Display()} is not generated. Assign one.");
-        }
-
-        // An id of 0 is a valid one, but two entities that both forgot theirs must not overwrite each other.
-        if ((isNew && !id.IsGenerated) || Model.Role != TargetRole.None)
-        {
-            ChangeState(state => state with { IsStored = true, Place = Place });
-        }
-
-        ExpectedVersion = Model.Version?.Of(Entity) ?? 0;
-        Kind = isNew || insertOnly ? WriteKind.Insert : ExpectedVersion == 0 ? WriteKind.Upsert : WriteKind.Update;
-        if (Model.Version is { } version)
-        {
-            Change(version.Member, version.Boxed(ExpectedVersion + 1));
-        }
     }
 
-    /// <summary>Sets a member until the write fails or is rolled back.</summary>
-    public void Change(MemberModel member, object? value)
+    /// <summary>Sets a member until the write fails or is rolled back, and gives the way to put it back.</summary>
+    public Action Change(MemberModel member, object? value)
     {
         var before = member.GetValue(Entity);
         member.SetValue(Entity, value);
-        OnRestore(() => member.SetValue(Entity, before));
+        return OnRestore(() => member.SetValue(Entity, before));
     }
 
-    public void Encode(DocumentBuffer buffer)
+    /// <summary>Takes back the created values of an upsert that turned out to be an update.</summary>
+    public void UndoCreation() => _undoCreation?.Invoke();
+
+    public ValueTask Encode(DocumentBuffer buffer, Call call)
     {
         try
         {
             Document = Model.Documents.References.Count == 0
                 ? buffer.Add(Collection.Entity.Serializer, Entity)
                 : EncodeWithReferences(buffer);
+            if (Model.Role.HasFlag(TargetRole.Cascaded))
+            {
+                _fingerprint = Tracking.Fingerprint(Document.Bytes());
+            }
+
+            return Lifecycle.BeforeSave.Any || Model.ShardKey is not null ? FinishDocument(buffer, call) : default;
         }
         catch (MappingException error)
         {
-            error.In(Collection.Name, _id.IsReplaced || error.Field == "_id" ? null : EntityId.Display(StoredId));
+            error.In(Collection.Name, _hasNewId || error.Field == "_id" ? null : EntityId.Display(StoredId));
             throw;
         }
     }
 
-    /// <summary>Notes what is about to be stored, for the next save to compare with.</summary>
+    /// <summary>Lets later cascades skip the entity. Until it is written, a parallel save must not.</summary>
+    /// <param name="hasChanged">Whether the entity has been given stored values since it was encoded.</param>
+    public void NoteWritten(bool hasChanged)
+    {
+        if (_fingerprint is not null)
+        {
+            var fingerprint = hasChanged
+                ? Tracking.Fingerprint(new ReferenceWriter(Collection, Entity, isDraft: true).Draft())
+                : _fingerprint;
+            NoteFingerprint(fingerprint);
+        }
+    }
+
+    /// <summary>What a catch-all member or a custom serializer writes now, it may remove by the next save.</summary>
     public void Remember()
     {
-        if (Model.Role.HasFlag(TargetRole.Cascaded))
+        if (Model.Documents.Model.CatchAll is not null || Model is { HasCustomSerializer: true, IsUntyped: false })
         {
-            RememberFingerprint();
-        }
-
-        if (Model.Documents.Model.CatchAll is not null || Model.HasCustomSerializer)
-        {
-            RememberCaughtFields();
+            RememberCaughtFields(Model.Documents.Remainders);
         }
     }
 
@@ -127,25 +173,65 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
     public void Restore(bool keepId = false)
     {
         _undo?.Invoke();
-        if (_id.IsReplaced && !keepId)
+        if (_hasNewId && !keepId)
         {
-            Model.Id.Member.SetValue(Entity, _id.Value);
+            Model.Id.Member.SetValue(Entity, _emptyId);
         }
 
-        (_id, _undo) = (default, null);
+        (_hasNewId, _undo, IsRestored) = (false, null, true);
+    }
+
+    private void GenerateId()
+    {
+        var id = Model.Id;
+        _emptyId = id.Member.GetValue(Entity);
+        if (id.IsGenerated)
+        {
+            id.Member.SetValue(Entity, id.Generate(Entity));
+            _hasNewId = true;
+        }
+        else if (_emptyId is null)
+        {
+            throw new MappingException(
+                $"{id.Member} is null, and an id of type {id.Member.Type.Display()} is not generated. Assign one.");
+        }
+    }
+
+    private void Stamp()
+    {
+        foreach (var (member, value, isCreation) in Audit.Now().Where(it => !it.IsCreation || Kind != WriteKind.Update))
+        {
+            var undo = Change(member, value);
+            _undoCreation += isCreation ? undo : null;
+        }
     }
 
     private EncodedDocument EncodeWithReferences(DocumentBuffer buffer) =>
         new ReferenceWriter(Collection, Entity, isDraft: false)
             .Run(() => buffer.Add(Collection.Entity.Serializer, Entity));
 
-    private void RememberFingerprint() =>
-        ChangeState(state => state with { Fingerprint = Tracking.Fingerprint(Document.Bytes()) });
-
-    // What a catch-all member or a custom serializer has written, it may remove again by the next save.
-    private void RememberCaughtFields()
+    private async ValueTask FinishDocument(DocumentBuffer buffer, Call call)
     {
-        var remainders = Model.Documents.Remainders;
+        var document = Document.Decode();
+        if (Lifecycle.BeforeSave.Any)
+        {
+            var id = document.GetValue("_id", null);
+            await Lifecycle.BeforeSave.Run(Entity, call, document).ConfigureAwait(false);
+            Document = document.GetValue("_id", null) == id
+                ? buffer.Add(BsonDocumentSerializer.Instance, document)
+                : throw new MappingException("A callback has changed the document's _id. Set the id before convert.");
+        }
+
+        if (Model.ShardKey?.Match(document) is { } key)
+        {
+            StoredShardKey = (IsCopy ? null : Model.StateOf(Entity)?.ShardKey) ?? key;
+            MovesShard = Kind != WriteKind.Insert && StoredShardKey != key;
+            ChangeState(state => state with { ShardKey = key, Place = Place });
+        }
+    }
+
+    private void RememberCaughtFields(Remainders remainders)
+    {
         var remainder = remainders.Of(Entity) ?? new Remainder();
         var before = remainder.Caught;
         remainder.Caught = Document.Decode();
@@ -153,12 +239,24 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
         OnRestore(() => remainder.Caught = before);
     }
 
+    private void NoteFingerprint(byte[] fingerprint) =>
+        ChangeState(state => state with { Fingerprint = fingerprint, Removals = Collection.Removals.Count });
+
     private void ChangeState(Func<EntityState, EntityState> change)
     {
+        if (IsCopy)
+        {
+            return;
+        }
+
         var before = States.Find(Entity);
-        States.Set(Entity, change(before ?? EntityState.None));
+        States.Set(Entity, change(Model.StateOf(Entity) ?? new EntityState { Id = Model.Id.Member.GetValue(Entity) }));
         OnRestore(() => States.Set(Entity, before));
     }
 
-    private void OnRestore(Action undo) => _undo = undo + _undo;
+    private Action OnRestore(Action undo)
+    {
+        _undo = undo + _undo;
+        return undo;
+    }
 }

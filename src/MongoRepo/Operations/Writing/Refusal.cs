@@ -1,26 +1,23 @@
-using System.Text.RegularExpressions;
 using MongoDB.Driver;
 using MongoRepo.Errors;
 
 namespace MongoRepo.Operations.Writing;
 
 /// <summary>A write that the server refused. With no error, it is an update that matched nothing.</summary>
-internal sealed partial record Refusal(
+internal sealed record Refusal(
     PendingWrite Write,
     int Position,
     WriteError? Error,
     MongoBulkWriteException? Source)
 {
-    private const string IdIndex = "_id_";
+    private const string IdIndex = DuplicateKeys.IdIndex;
     private const int MostFailuresShown = 10;
 
     public bool LostRaceToInsert => Write is { Kind: WriteKind.Upsert, Model.Version: null } && Index == IdIndex;
 
     private bool IsDuplicate => Error?.Category == ServerErrorCategory.DuplicateKey;
 
-    private string? Index => IsDuplicate && IndexName().Match(Error!.Message) is { Success: true } found
-        ? found.Groups[1].Value
-        : null;
+    private string? Index => IsDuplicate ? DuplicateKeys.IndexIn(Error!.Message) : null;
 
     private bool IsStale => Write.Kind switch
     {
@@ -57,14 +54,11 @@ internal sealed partial record Refusal(
             lines.Prepend($"{failures.Count} of {total} entities were refused. Failures lists them all."));
         return failures[0].Error switch
         {
-            DuplicateKeyException first => new DuplicateKeyException(message, first.IndexName),
+            DuplicateKeyException first => new DuplicateKeyException(message, first.IndexName, first.Properties),
             OptimisticConcurrencyException => new OptimisticConcurrencyException(message),
             var first => new EntityWriteException(message, first.InnerException),
         };
     }
-
-    [GeneratedRegex(@" index: (.+?) (?:collation: |dup key: )")]
-    private static partial Regex IndexName();
 
     private EntityWriteException Explain()
     {
@@ -72,7 +66,7 @@ internal sealed partial record Refusal(
         var collection = Write.Collection.Name;
         if (IsStale)
         {
-            return Stale(type, collection, Write.ExpectedVersion);
+            return Stale(type, collection, Write.ExpectedVersion ?? 0);
         }
 
         if (!IsDuplicate)
@@ -83,15 +77,10 @@ internal sealed partial record Refusal(
                 Source);
         }
 
-        // The server's own message quotes the key's values, so it is not passed on.
         var id = Write.Model.Id;
-        var message = Index != IdIndex
-            ? $"Another document in '{collection}' has the same key in the unique index '{Index}'. Change the value."
-            : id.IsUnset(Write.Entity) && !id.IsGenerated
-            ? $"{id.Member} is unassigned, and '{collection}' already has a document with that id. An id of type " +
-                $"{id.Member.Type.Display()} is not generated: assign one."
-            : $"Another document in '{collection}' has the same id ({id.Member}). Give the entity another id, or " +
-                "load that document and save it.";
-        return new DuplicateKeyException(message, Index);
+        var fix = Index == IdIndex && id.IsUnset(Write.Entity) && !id.IsGenerated
+            ? $"{id.Member} is unassigned, and an id of type {id.Member.Type.Display()} is not generated: assign one."
+            : null;
+        return DuplicateKeys.Explain(Write.Collection, Error!.Message, fix);
     }
 }

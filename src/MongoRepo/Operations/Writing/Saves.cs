@@ -5,18 +5,21 @@ namespace MongoRepo.Operations.Writing;
 /// </summary>
 internal static class Saves
 {
-    public static async ValueTask<T> Save<T>(this EntityCollection collection, T entity, bool insertOnly, Call call)
+    // The transaction whose turn to save this flow holds. A callback that saves must not wait for it again.
+    private static readonly AsyncLocal<Transactions.Transaction?> Saving = new();
+
+    public static async ValueTask<T> Save<T>(this EntityCollection collection, T entity, SaveMode mode, Call call)
         where T : class
     {
         ArgumentNullException.ThrowIfNull(entity);
-        await Run(collection, [entity], insertOnly, call).ConfigureAwait(false);
+        await Run(collection, [entity], mode, call).ConfigureAwait(false);
         return entity;
     }
 
     public static async ValueTask<List<T>> SaveAll<T>(
         this EntityCollection collection,
         IEnumerable<T> entities,
-        bool insertOnly,
+        SaveMode mode,
         Call call)
         where T : class
     {
@@ -29,29 +32,71 @@ internal static class Saves
 
         if (all.Count > 0)
         {
-            await Run(collection, all, insertOnly, call).ConfigureAwait(false);
+            await Run(collection, all, mode, call).ConfigureAwait(false);
         }
 
         return all;
     }
 
+    // Parallel saves of one transaction may share entities, so each gives out its ids and versions in its own turn.
     private static async ValueTask Run(
         EntityCollection collection,
         IReadOnlyList<object> entities,
-        bool insertOnly,
+        SaveMode mode,
+        Call call)
+    {
+        if (collection.Runtime.Ambient.Transaction is not { } transaction || Saving.Value == transaction)
+        {
+            await Write(collection, entities, mode, call).ConfigureAwait(false);
+            return;
+        }
+
+        await call.Enter(transaction.TurnToSave).ConfigureAwait(false);
+        try
+        {
+            Saving.Value = transaction;
+            await Write(collection, entities, mode, call).ConfigureAwait(false);
+        }
+        finally
+        {
+            transaction.TurnToSave.Release();
+        }
+    }
+
+    private static async ValueTask Write(
+        EntityCollection collection,
+        IReadOnlyList<object> entities,
+        SaveMode mode,
         Call call)
     {
         call.Token.ThrowIfCancellationRequested();
         var runtime = collection.Runtime;
         runtime.Ambient.Scope?.RequireWritable();
-        var plan = await SavePlan.For(collection, entities, insertOnly, call).ConfigureAwait(false);
+        var plan = new SavePlan(runtime.Lifecycles, mode);
+        await plan.Collect(collection, entities, call).ConfigureAwait(false);
         var isAtomic = runtime.Ambient.Transaction is not null
             || (plan.IsCascade && await runtime.Ambient.HasTransactions(call).ConfigureAwait(false));
 
         using var buffer = new DocumentBuffer();
-        var batches = plan.Encode(buffer, isAtomic);
-        var sending = isAtomic ? SendAtomically(runtime, plan, batches, call) : Send(batches, call);
-        await sending.ConfigureAwait(false);
+        var batches = await plan.Encode(buffer, isAtomic, call).ConfigureAwait(false);
+        try
+        {
+            var sending = isAtomic ? SendAtomically(runtime, plan, batches, call) : Send(batches, call);
+            await sending.ConfigureAwait(false);
+        }
+        catch (EntityWriteException)
+        {
+            // Those that were not refused have been written.
+            await AfterWrite.Finish(plan.Writes, call).ConfigureAwait(false);
+            throw;
+        }
+        catch
+        {
+            AfterWrite.TakeBackCreation(plan.Writes);
+            throw;
+        }
+
+        await AfterWrite.Finish(plan.Writes, call).ConfigureAwait(false);
     }
 
     private static async ValueTask SendAtomically(

@@ -30,6 +30,7 @@ internal static class UnknownOutcome
         foreach (var write in writes)
         {
             var sent = write.Document.Decode();
+            WriteModels.InsertOnlyFields(write).ToList().ForEach(sent.Remove);
             var found = write.Model.Id.FormsOf(sent["_id"]).Select(id => stored?.GetValueOrDefault(id));
             if (!found.Any(document => Holds(document, sent)))
             {

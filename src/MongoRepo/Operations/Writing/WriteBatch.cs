@@ -102,6 +102,12 @@ internal sealed class WriteBatch(List<PendingWrite> writes, bool isOrdered)
         BulkWriteResult result,
         MongoBulkWriteException? error)
     {
+        sent.ForEach(write => write.WasUpserted = false);
+        foreach (var upsert in result.Upserts)
+        {
+            sent[upsert.Index].WasUpserted = true;
+        }
+
         if (error is { WriteErrors.Count: > 0 })
         {
             return [.. error.WriteErrors.Select(each => new Refusal(sent[each.Index], each.Index, each, error))];

@@ -23,30 +23,56 @@ internal static class WriteModels
 
         var fields = write.Document.Decode();
         var id = fields.GetValue("_id", write.StoredId);
-        var unset = new BsonDocument(OwnFields(write).Except(fields.Names).Select(name => new BsonElement(name, "")));
-        fields.Remove("_id");
+        var filter =
+            write.Collection.Entity.Restrict(Match(write.Model, id, write.ExpectedVersion, write.StoredShardKey));
+        if (write.Model.IsUntyped)
+        {
+            // A BsonDocument shows every field, so one that it lacks has been removed.
+            return new ReplaceOneModel<EncodedDocument>(filter, write.Document) { IsUpsert = true };
+        }
+
+        var kept = InsertOnlyFields(write).ToList();
+        var onInsert = new BsonDocument("_id", id).AddRange(fields.Where(field => kept.Contains(field.Name)));
+        var unset =
+            OwnFields(write).Except(fields.Names).Except(kept).Select(name => new BsonElement(name, "")).ToList();
+        onInsert.Names.ToList().ForEach(fields.Remove);
         RemovePathLikeFields(fields, write);
 
         var isUpsert = write.Kind == WriteKind.Upsert || !isAlone;
         var update = new BsonDocument
         {
             { "$set", fields },
-            { "$unset", unset, unset.ElementCount > 0 },
-            { "$setOnInsert", write.Kind == WriteKind.Upsert ? new BsonDocument("_id", id) : NoUpsert, isUpsert },
+            { "$unset", () => new BsonDocument(unset), unset.Count > 0 },
+            { "$setOnInsert", write.Kind == WriteKind.Upsert ? onInsert : NoUpsert, isUpsert },
         };
-        var filter = write.Collection.Entity.Restrict(Match(write.Model, id, write.ExpectedVersion));
         return new UpdateOneModel<EncodedDocument>(filter, update) { IsUpsert = isUpsert };
     }
 
-    /// <summary>The filter for one entity's document, in the version that the entity has.</summary>
-    public static BsonDocument Match(EntityModel entity, BsonValue id, long version) =>
-        entity.Version is null ? entity.Id.Match(id) : Filters.And(entity.Id.Match(id), entity.Version.Match(version));
+    /// <summary>The filter for one entity's document, in the version and on the shard that the entity knows.</summary>
+    public static BsonDocument Match(EntityModel entity, BsonValue id, long? version, BsonDocument? shardKey) =>
+        Filters.And(Match(entity, id, shardKey), entity.Version?.Match(version) ?? []);
+
+    // A router needs plain equality on the shard key, so an id that is part of it has just its one form.
+    public static BsonDocument Match(EntityModel entity, BsonValue id, BsonDocument? shardKey) =>
+        shardKey?.Contains("_id") == true ? shardKey : Filters.And(entity.Id.Match(id), shardKey ?? []);
+
+    /// <summary>
+    /// The fields that an update leaves as they are: created values, and a type name that chooses no class here, but
+    /// may do so in another application.
+    /// </summary>
+    public static IEnumerable<string> InsertOnlyFields(PendingWrite write)
+    {
+        var created = write.Audit.Created.Select(member => member.FieldName);
+        var entity = write.Collection.Entity;
+        return entity.TypeField is null && entity.TypeName is { } name ? created.Append(name.Name) : created;
+    }
 
     // The fields that are the entity's to unset when it does not write them.
     private static IEnumerable<string> OwnFields(PendingWrite write)
     {
         var mapped = write.Model.HasCustomSerializer ? [] : write.Model.Documents.Model.Fields;
-        var names = mapped.Select(member => member.FieldName).Concat(Caught(write)?.Names ?? []);
+        var names = mapped.Where(member => !member.IsTextScore).Select(member => member.FieldName)
+            .Concat(Caught(write)?.Names ?? []);
         return (write.Collection.Entity.TypeField is { } type ? names.Append(type) : names).Where(IsSettable);
     }
 

@@ -3,7 +3,8 @@ namespace MongoRepo.Querying.Grammar;
 /// <summary>Which properties each keyword applies to, and which arguments it takes.</summary>
 internal static class ConditionRules
 {
-    public static IEnumerable<Fault> Check(Criteria criteria, IReadOnlyList<QueryParameter> values)
+    /// <summary>Checks a reading. With <paramref name="leavesSome"/>, parameters may be left for a template.</summary>
+    public static IEnumerable<Fault> Check(Criteria criteria, IReadOnlyList<QueryParameter> values, bool leavesSome)
     {
         var faults = criteria.Conditions.Select(each => CheckProperty(each, criteria)).OfType<Fault>().ToList();
         if (criteria.AllIgnoreCase && !criteria.Conditions.Any(each => each.Property.ValueType.IsText()))
@@ -11,14 +12,33 @@ internal static class ConditionRules
             faults.Add(new Fault(FaultKind.Name, "AllIgnoreCase needs a condition on a string. Remove it."));
         }
 
-        var needed = criteria.Conditions.Sum(each => each.Keyword.ArgumentCount());
-        if (faults.Count > 0 || needed != values.Count)
+        var assigned = Assign(criteria, values).ToList();
+        var needed = assigned.Sum(each => Math.Max(each.Parameters.Count, each.Condition.Keyword.ArgumentCount()));
+        if (faults.Count > 0 || needed > values.Count || (needed < values.Count && !leavesSome))
         {
             return faults.Count > 0 ? faults : [WrongCount(criteria, needed, values.Count)];
         }
 
-        var conditions = criteria.Conditions.SelectMany(each => Enumerable.Repeat(each, each.Keyword.ArgumentCount()));
-        return conditions.Zip(values, CheckArgument).OfType<Fault>();
+        return assigned
+            .SelectMany(each => each.Parameters.Take(each.Condition.Keyword.ArgumentCount())
+                .Select(parameter => CheckArgument(each.Condition, parameter)))
+            .OfType<Fault>();
+    }
+
+    /// <summary>Hands out the parameters in order. <c>Near</c> also takes a distance that follows its point.</summary>
+    public static IEnumerable<(Condition Condition, IReadOnlyList<QueryParameter> Parameters)> Assign(
+        Criteria criteria,
+        IReadOnlyList<QueryParameter> values)
+    {
+        var next = 0;
+        foreach (var condition in criteria.Conditions)
+        {
+            var hasDistance = condition.Keyword == Keyword.Near
+                && values.ElementAtOrDefault(next + 1)?.Type.IsOneOf("Distance") == true;
+            var count = hasDistance ? 2 : condition.Keyword.ArgumentCount();
+            yield return (condition, values.Skip(next).Take(count).ToList());
+            next += count;
+        }
     }
 
     /// <summary>Whether a condition is to ignore case, by its own words or by AllIgnoreCase.</summary>
@@ -51,6 +71,8 @@ internal static class ConditionRules
                 "a string, a collection or a dictionary",
             Keyword.Containing or Keyword.NotContaining when !isText && property.Shape != PropertyShape.Collection =>
                 "a string or a collection",
+            _ when keyword.IsGeo() && !property.ValueType.IsOneOf("GeoPoint", "GeoPolygon") =>
+                "a GeoPoint or a GeoPolygon",
             _ when keyword.IsPattern() && !isText => "a string",
             _ when keyword.IsRange() && (property.Shape == PropertyShape.Dictionary || property.Children.Count > 0) =>
                 "a value that has an order",
@@ -76,6 +98,10 @@ internal static class ConditionRules
             Keyword.Exists => (argument.IsBoolean(), "Boolean"),
             Keyword.In or Keyword.NotIn =>
                 (value.Holds(argument.WithoutNullable().Item), $"a collection of {value.Name}"),
+            Keyword.Near => (argument.IsOneOf("GeoPoint"), "GeoPoint, and then perhaps a Distance"),
+            Keyword.Within =>
+                (argument.IsOneOf("GeoCircle", "GeoBox", "GeoPolygon"), "GeoCircle, GeoBox or GeoPolygon"),
+            Keyword.Intersects => (argument.IsOneOf("GeoPoint", "GeoPolygon"), "GeoPoint or GeoPolygon"),
             Keyword.Regex => (argument.IsText() || argument.IsRegex(), "String or Regex"),
             Keyword.Is or Keyword.Not when value.IsText() && argument.IsRegex() => (true, ""),
             Keyword.Is or Keyword.Not or Keyword.Containing or Keyword.NotContaining when isCollection =>

@@ -9,9 +9,11 @@ internal sealed class DerivedMethodParser
     private readonly IQueryProperty _entity;
     private readonly Signature _signature;
     private readonly CriteriaParser _criteria;
+    private readonly bool _isUpdate;
 
-    private DerivedMethodParser(QueryMethod method, IQueryProperty entity)
+    private DerivedMethodParser(QueryMethod method, IQueryProperty entity, bool isUpdate)
     {
+        _isUpdate = isUpdate;
         _name = new NameText(method.Name);
         _entity = entity;
         _signature = new Signature(method);
@@ -19,7 +21,7 @@ internal sealed class DerivedMethodParser
     }
 
     /// <summary>Gives the method's meaning, or else adds at least one fault.</summary>
-    public static DerivedMethod? Parse(QueryMethod method, IQueryProperty entity, List<Fault> faults)
+    public static DerivedMethod? Parse(QueryMethod method, IQueryProperty entity, List<Fault> faults, bool isUpdate)
     {
         if (method.Name.Length > NameText.Longest)
         {
@@ -28,20 +30,21 @@ internal sealed class DerivedMethodParser
         }
 
         var before = faults.Count;
-        var parsed = new DerivedMethodParser(method, entity).Parse(faults);
+        var parsed = new DerivedMethodParser(method, entity, isUpdate).Parse(faults);
         return faults.Count == before ? parsed : null;
     }
 
     private DerivedMethod? Parse(List<Fault> faults)
     {
         var ends = SubjectParser.Ends(_name).ToList();
-        if (SubjectParser.VerbOf(_name) is null || ends.Count == 0)
+        if ((SubjectParser.VerbOf(_name) is null && !_isUpdate) || ends.Count == 0)
         {
-            faults.Add(SubjectParser.NoVerb);
+            faults.Add(_isUpdate ? SubjectParser.NoFilter : SubjectParser.NoVerb);
             return null;
         }
 
-        var (subject, selected) = ReadSubject(ends, faults);
+        var (subject, selected) =
+            _isUpdate ? (SubjectParser.OfUpdate(_name, ends[0], faults), null) : ReadSubject(ends, faults);
         var criteria = ReadCriteria(subject.Description.End + "By".Length, faults);
         faults.AddRange(_signature.Check(subject.Verb, subject.Limit is not null));
         if (criteria is null)
@@ -120,7 +123,7 @@ internal sealed class DerivedMethodParser
         }
 
         var ranked = readings
-            .Select(reading => (Reading: reading, Faults: ConditionRules.Check(reading, _signature.Values).ToList()))
+            .Select(reading => (Reading: reading, Faults: FaultsOf(reading)))
             .OrderBy(each => each.Faults.Count > 0)
             .ThenBy(each => each.Reading.RunOnKeys)
             .ThenBy(each => each.Reading.Conditions.Count)
@@ -135,6 +138,8 @@ internal sealed class DerivedMethodParser
 
         return best;
     }
+
+    private List<Fault> FaultsOf(Criteria reading) => [.. ConditionRules.Check(reading, _signature.Values, _isUpdate)];
 
     private static Fault Ambiguity(string one, string other) => new(
         FaultKind.Name,

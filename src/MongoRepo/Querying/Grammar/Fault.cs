@@ -6,6 +6,7 @@ internal enum FaultKind
     UnknownProperty,
     Parameters,
     ReturnType,
+    Template,
 }
 
 /// <summary>A stretch of a method's name.</summary>

@@ -26,6 +26,9 @@ internal enum Keyword
     Containing,
     NotContaining,
     Regex,
+    Near,
+    Within,
+    Intersects,
 }
 
 internal static class Keywords
@@ -64,6 +67,8 @@ internal static class Keywords
 
     public static bool IsRange(this Keyword keyword) =>
         keyword is >= Keyword.GreaterThan and <= Keyword.BetweenInclusive;
+
+    public static bool IsGeo(this Keyword keyword) => keyword is Keyword.Near or Keyword.Within or Keyword.Intersects;
 
     /// <summary>Whether the keyword always matches text against a pattern.</summary>
     public static bool IsPattern(this Keyword keyword) =>

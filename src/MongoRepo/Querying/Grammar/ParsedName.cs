@@ -6,6 +6,7 @@ internal enum Verb
     Count,
     Exists,
     Delete,
+    Update,
 }
 
 /// <summary>What stands before <c>By</c>.</summary>

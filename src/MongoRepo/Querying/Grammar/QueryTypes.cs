@@ -27,6 +27,16 @@ internal static class QueryTypes
 
     public static bool IsRegex(this IQueryType type) => type.Definition == "System.Text.RegularExpressions.Regex";
 
+    /// <summary>Whether it is one of these types of MongoRepo's.</summary>
+    public static bool IsOneOf(this IQueryType type, params string[] names) =>
+        names.Any(name => type.WithoutNullable().Definition == "MongoRepo." + name);
+
+    /// <summary>
+    /// Whether it may be a record, class or interface of the application's. Mapping decides the rest.
+    /// </summary>
+    public static bool MayProject(this IQueryType type) =>
+        type.Item is null && !type.Definition.StartsWith("System.", StringComparison.Ordinal);
+
     /// <summary>Whether every value of <paramref name="other"/>, null aside, can stand for one of this type.</summary>
     public static bool Holds(this IQueryType type, IQueryType? other)
     {

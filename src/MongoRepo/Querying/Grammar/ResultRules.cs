@@ -6,14 +6,14 @@ internal static class ResultRules
     /// <summary>Whether the words before <c>By</c> are to be tried as a property.</summary>
     public static bool MaySelect(Subject subject, ReturnShape returns, IQueryProperty entity) => subject.Verb switch
     {
-        Verb.Find => returns.Row is not null && !returns.Row.Accepts(entity.Type),
+        Verb.Find => returns is { Row: not null, HasDistances: false } && !returns.Row.Accepts(entity.Type),
         Verb.Count => subject.IsDistinct,
         _ => false,
     };
 
     /// <summary>Whether the result can be nothing but a property's values.</summary>
     public static bool NeedsSelection(Subject subject, ReturnShape returns) =>
-        subject.Verb == Verb.Count || returns.Row!.IsValueType || returns.Row.IsText();
+        subject.Verb == Verb.Count || !returns.Row!.MayProject();
 
     public static IEnumerable<Fault> Check(DerivedMethod method, IQueryProperty entity)
     {
@@ -24,7 +24,8 @@ internal static class ResultRules
         }
 
         if (subject.IsDistinct && selected is null
-            && !(subject.Description.Length > 0 && MaySelect(subject, signature.Returns, entity)))
+            && !(MaySelect(subject, signature.Returns, entity)
+                && (subject.Description.Length > 0 || !NeedsSelection(subject, signature.Returns))))
         {
             yield return new Fault(
                 FaultKind.Name,
@@ -32,7 +33,25 @@ internal static class ResultRules
                 "FindDistinctCityByState, or remove Distinct.");
         }
 
-        if (subject.Verb is Verb.Count or Verb.Exists && criteria.Order.Count > 0)
+        if (signature.Returns.HasDistances && method.Nearest is null)
+        {
+            yield return new Fault(
+                FaultKind.ReturnType,
+                "A GeoResult needs a Near in the name, with no Or, Distinct, Window or TextCriteria beside it.");
+        }
+
+        if (subject.Verb == Verb.Delete && (subject.Limit is not null || signature.Has(Special.Limit))
+            && criteria.Conditions.Any(each => each.Keyword == Keyword.Near))
+        {
+            yield return new Fault(FaultKind.Name, "A delete has no order by distance. Find the nearest first.");
+        }
+
+        if (subject.IsDistinct && selected is null && signature.Returns.Kind == ResultKind.Window)
+        {
+            yield return new Fault(FaultKind.ReturnType, "Distinct rows have no position. Return a Page or a Slice.");
+        }
+
+        if (subject.Verb is Verb.Count or Verb.Exists or Verb.Update && criteria.Order.Count > 0)
         {
             yield return new Fault(FaultKind.Name, $"OrderBy has no effect on {subject.Verb}. Remove it.");
         }
@@ -52,20 +71,22 @@ internal static class ResultRules
     {
         var (subject, _, signature, selected) = method;
         var returns = signature.Returns;
-        var isEntities = returns.Row?.Accepts(entity.Type) == true;
+        var isEntities = returns.Item?.Accepts(entity.Type) == true;
         var given = returns.Result?.Name ?? "nothing";
         var name = entity.Type.Name;
         return subject.Verb switch
         {
             Verb.Count => returns.IsNumber ? null : $"Count gives long or int, not {given}.",
             Verb.Exists => returns.IsBoolean ? null : $"Exists gives bool, not {given}.",
-            Verb.Delete when returns.Kind == ResultKind.Nothing || returns.IsNumber || returns.IsBoolean => null,
+            Verb.Delete or Verb.Update when returns.Kind == ResultKind.Nothing || returns.IsNumber || returns.IsBoolean
+                => null,
+            Verb.Update => $"An update gives nothing, a count or a bool, not {given}.",
             Verb.Delete when !isEntities || returns.Kind is not (ResultKind.Single or ResultKind.Collection) =>
                 $"Delete gives nothing, a count, a bool, one {name} or a list of them, not {given}.",
             _ when returns.Kind == ResultKind.Single && (subject.Limit > 1 || signature.Has(Special.Limit)) =>
                 $"The limit allows many results, but the method returns one {given}. Return a list, or use First.",
             _ when selected is not null => CheckValues(returns, selected),
-            _ => isEntities
+            _ => isEntities || returns.Item?.MayProject() == true
                 ? null
                 : $"Find gives one {name}, or a list, array, set, Page, Slice, Window or IAsyncEnumerable of them, " +
                     $"not {given}. For one property's values, name it: FindCityBy...",

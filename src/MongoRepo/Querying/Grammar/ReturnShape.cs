@@ -40,6 +40,11 @@ internal sealed record ReturnShape(Waiting Waiting, ResultKind Kind, IQueryType?
 
     public bool IsBoolean => Kind == ResultKind.Single && Row!.IsBoolean();
 
+    public bool HasDistances => Row?.IsOneOf("GeoResult`1") == true;
+
+    /// <summary>The row, or what a <c>GeoResult</c> holds.</summary>
+    public IQueryType? Item => HasDistances ? Row!.Arguments[0] : Row;
+
     public static ReturnShape Of(IQueryType type)
     {
         var (waiting, result) = type.Definition switch

@@ -7,6 +7,7 @@ internal enum Special
     PageRequest,
     Limit,
     ScrollPosition,
+    TextCriteria,
     CancellationToken,
 }
 
@@ -20,11 +21,15 @@ internal sealed class Signature
         Returns = ReturnShape.Of(method.ReturnType);
         _parameters = method.Parameters.ToLookup(parameter => RoleOf(parameter.Type));
         Values = [.. _parameters[null]];
+        PlaceholderNames = [.. method.Parameters.Select(each => RoleOf(each.Type) is null ? each.Name : null)];
     }
 
     public ReturnShape Returns { get; }
 
     public IReadOnlyList<QueryParameter> Values { get; }
+
+    /// <summary>The name of each parameter, in order; null for a special one.</summary>
+    public IReadOnlyList<string?> PlaceholderNames { get; }
 
     public int? IndexOf(Special role) => _parameters[role].FirstOrDefault()?.Index;
 
@@ -71,6 +76,7 @@ internal sealed class Signature
         "MongoRepo.PageRequest" => Special.PageRequest,
         "MongoRepo.Limit" => Special.Limit,
         "MongoRepo.ScrollPosition" => Special.ScrollPosition,
+        "MongoRepo.TextCriteria" => Special.TextCriteria,
         "System.Threading.CancellationToken" => Special.CancellationToken,
         _ => null,
     };

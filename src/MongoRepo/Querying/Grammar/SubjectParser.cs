@@ -19,6 +19,21 @@ internal static class SubjectParser
         $"The name must start with one of {string.Join(", ", Verbs.Select(each => each.Word))} and hold 'By', as in " +
         "FindByNameAsync. Rename the method, or give it a body.");
 
+    public static Fault NoFilter { get; } = new(
+        FaultKind.Name,
+        "An [Update] needs a filter: 'By' and conditions in its name, or a [Query], which may be empty.");
+
+    /// <summary>The words before an update's <c>By</c> are free, but may not promise a limit.</summary>
+    public static Subject OfUpdate(NameText name, int end, List<Fault> faults)
+    {
+        if (MisplacedKeyword(name, Words.Between(0, end)) is { } misplaced)
+        {
+            faults.Add(misplaced with { Message = "An [Update] changes every match. For one, use the template." });
+        }
+
+        return new Subject(Verb.Update, IsDistinct: false, Limit: null, Words.Between(0, end));
+    }
+
     /// <summary>The places of each <c>By</c> that could end the subject.</summary>
     public static IEnumerable<int> Ends(NameText name) =>
         Enumerable.Range(0, name.Length).Where(at => name.After("By", at) is not null);

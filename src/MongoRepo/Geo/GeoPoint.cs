@@ -1,0 +1,30 @@
+namespace MongoRepo;
+
+/// <summary>A place on Earth, in degrees. It is stored as GeoJSON.</summary>
+public sealed record GeoPoint
+{
+    internal const string OrderHint =
+        "The longitude, from -180 to 180, comes first; then the latitude, from -90 to 90. Are they swapped?";
+
+    /// <summary>Creates a point. The longitude comes first, as in GeoJSON, and unlike on most maps.</summary>
+    public GeoPoint(double longitude, double latitude)
+    {
+        if (!IsOnEarth(longitude, latitude))
+        {
+            throw new ArgumentOutOfRangeException(
+                Math.Abs(longitude) <= 180 ? nameof(latitude) : nameof(longitude), OrderHint);
+        }
+
+        Longitude = longitude;
+        Latitude = latitude;
+    }
+
+    /// <summary>Degrees east of Greenwich.</summary>
+    public double Longitude { get; }
+
+    /// <summary>Degrees north of the equator.</summary>
+    public double Latitude { get; }
+
+    internal static bool IsOnEarth(double longitude, double latitude) =>
+        Math.Abs(longitude) <= 180 && Math.Abs(latitude) <= 90;
+}

@@ -1,0 +1,66 @@
+using Microsoft.Extensions.DependencyInjection;
+using MongoRepo.Errors;
+using MongoRepo.Mapping;
+
+namespace MongoRepo.Lifecycle;
+
+/// <summary>A value for an audited member.</summary>
+internal readonly record struct Stamp(MemberModel Member, object? Value, bool IsCreation);
+
+/// <summary>The audited members of an entity type, and where their values come from.</summary>
+internal sealed class Audit
+{
+    private readonly List<(MemberModel Member, bool IsCreation, Func<DateTimeOffset, object?> Value)> _members = [];
+    private readonly TimeProvider _clock;
+
+    public Audit(EntityModel entity, IServiceProvider services)
+    {
+        _clock = services.GetService<TimeProvider>() ?? TimeProvider.System;
+        foreach (var member in entity.Documents.Model.Fields)
+        {
+            if (member.Mark<AuditAttribute>() is { } mark)
+            {
+                var isDate = mark is CreatedDateAttribute or LastModifiedDateAttribute;
+                var isCreation = mark is CreatedDateAttribute or CreatedByAttribute;
+                _members.Add((member, isCreation, isDate ? Date(member) : User(member, services)));
+            }
+        }
+
+        Created = [.. _members.Where(each => each.IsCreation).Select(each => each.Member)];
+    }
+
+    public bool Any => _members.Count > 0;
+
+    /// <summary>The members that only an insert writes.</summary>
+    public IReadOnlyList<MemberModel> Created { get; }
+
+    public static bool IsUnset(object? value) =>
+        value is null or "" || (value is ValueType && value.Equals(Activator.CreateInstance(value.GetType())));
+
+    public IEnumerable<Stamp> Now()
+    {
+        // A BSON date has milliseconds, and the value in memory is to equal the stored one.
+        var now = DateTimeOffset.FromUnixTimeMilliseconds(_clock.GetUtcNow().ToUnixTimeMilliseconds());
+        return _members.Select(each => new Stamp(each.Member, each.Value(now), each.IsCreation));
+    }
+
+    private static Func<DateTimeOffset, object?> Date(MemberModel member) =>
+        member.Type.WithoutNullable() == typeof(DateTime) ? now => now.UtcDateTime
+        : member.Type.WithoutNullable() == typeof(DateTimeOffset) ? now => now
+        : throw new MappingException(
+            $"{member} is an audited date, but a {member.Type.Display()}. Use DateTime or DateTimeOffset.");
+
+    private static Func<DateTimeOffset, object?> User(MemberModel member, IServiceProvider services)
+    {
+        var registered = services.GetRequiredService<IServiceProviderIsService>();
+        var service = new[] { member.Type, member.Type.WithoutNullable() }
+            .Select(user => typeof(IAuditor<>).MakeGenericType(user))
+            .FirstOrDefault(registered.IsService)
+            ?? throw new MappingException(
+                $"{member} is an audited user, but no IAuditor<{member.Type.Display()}> is registered. Add one.");
+        var auditor =
+            new Lazy<object>(() => services.GetRequiredService(service), LazyThreadSafetyMode.PublicationOnly);
+        var current = MemberAccess.Getter<object, object?>(service.GetProperties()[0]);
+        return _ => current(auditor.Value);
+    }
+}

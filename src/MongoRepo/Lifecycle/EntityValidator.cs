@@ -1,0 +1,58 @@
+using System.Collections;
+using System.ComponentModel.DataAnnotations;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Lifecycle;
+
+/// <summary>
+/// Applies DataAnnotations to an entity and to all that it embeds. Targets of references are not its part.
+/// </summary>
+internal sealed class EntityValidator(MappingModel mapping, IServiceProvider services)
+{
+    public void Validate(IEnumerable<object> entities)
+    {
+        var errors = new List<ValidationFailure>();
+        foreach (var entity in entities.Where(entity => entity is not MongoDB.Bson.BsonDocument))
+        {
+            var seen = new HashSet<object>(ReferenceEqualityComparer.Instance);
+            errors.AddRange(
+                InObject(entity, "", seen).Select(each => new ValidationFailure(entity, each.Path, each.Text)));
+        }
+
+        if (errors.Count > 0)
+        {
+            throw new EntityValidationException(errors);
+        }
+    }
+
+    private static string Join(string path, object step) => path.Length == 0 ? $"{step}" : $"{path}.{step}";
+
+    private IEnumerable<(string Path, string Text)> InObject(object value, string path, HashSet<object> seen)
+    {
+        var results = new List<ValidationResult>();
+        Validator.TryValidateObject(value, new ValidationContext(value, services, null), results, true);
+        var own = results.SelectMany(result => result.MemberNames.Select(name => Join(path, name)).DefaultIfEmpty(path)
+            .Select(member => (member, result.ErrorMessage ?? "It is not valid.")));
+        var members = mapping.GetDocumentSerializer(value.GetType(), isRoot: false).Model.Fields
+            .Where(member => member.Serializer.Innermost() is IDocumentSerializer);
+        return own.Concat(members.SelectMany(it => In(it.GetValue(value), it.Serializer, Join(path, it.Name), seen)));
+    }
+
+    // A cycle, or nesting without end, is left for the serializer to report.
+    private IEnumerable<(string Path, string Text)> In(
+        object? value,
+        IBsonSerializer serializer,
+        string path,
+        HashSet<object> seen) => (value, serializer.WithoutNullable()) switch
+        {
+            _ when path.AsSpan().Count('.') > Nesting.Deepest => [],
+            (IDictionary pairs, IKeyedSerializer values) => pairs.Keys.Cast<object>()
+                .SelectMany(key => In(pairs[key], values.ChildSerializer, Join(path, key), seen)),
+            (IEnumerable items, ICollectionSerializer each) => items.Cast<object?>()
+                .SelectMany((item, index) => In(item, each.ChildSerializer, Join(path, index), seen)),
+            (not null, IDocumentSerializer) when seen.Add(value) => InObject(value, path, seen),
+            _ => [],
+        };
+}

@@ -1,0 +1,32 @@
+using MongoDB.Driver;
+using MongoRepo.Errors;
+using MongoRepo.Operations.Writing;
+
+namespace MongoRepo.Operations;
+
+/// <summary>
+/// Explains the few errors of the server or the driver whose own message lacks the fix, or quotes values.
+/// </summary>
+internal static class ServerErrors
+{
+    public static Exception? Explain(Exception error, EntityCollection collection) => error switch
+    {
+        MongoException { ErrorLabels.Count: > 0 } => null,
+        MongoCommandException { Code: DuplicateKeys.Code } => DuplicateKeys.Explain(collection, error.Message),
+        MongoCommandException when Says(error, "text index required") => NoIndex(collection, "text", "[TextIndexed]"),
+        MongoCommandException when Says(error, "unable to find index for $geoNear")
+            || Says(error, "$geoNear requires a 2d") =>
+            NoIndex(collection, "geo", "[GeoIndexed]"),
+        FormatException when Says(error, "is larger than MaxDocumentSize") => new MongoRepoException(
+            $"The command for '{collection.Name}' is larger than the 16 MB that MongoDB takes, so it was not sent. " +
+            "Split its list of values into parts; FindAllByIdAsync does that by itself.",
+            error),
+        _ => null,
+    };
+
+    private static bool Says(Exception error, string text) => error.Message.Contains(text, StringComparison.Ordinal);
+
+    private static MongoRepoException NoIndex(EntityCollection collection, string kind, string mark) => new(
+        $"This search needs a {kind} index, and '{collection.Name}' has none for it. Put {mark} on the members of " +
+        $"{collection.Entity.Type.Display()} that it searches, and leave CreateIndexes on.");
+}

@@ -1,0 +1,56 @@
+using System.Collections;
+using System.Text.RegularExpressions;
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.References;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Querying.Declared;
+
+/// <summary>Stores an argument like the member that it stands with, or else by its own type.</summary>
+internal static class ArgumentValues
+{
+    public static bool Fits(Type parameter, IBsonSerializer member)
+    {
+        var type = parameter.WithoutNullable();
+        var value = (member.Items() ?? member).WithoutNullable();
+        var wanted = (value as IReferenceSerializer)?.Reference.TargetType ?? value.ValueType;
+        return wanted.IsAssignableFrom(ReferenceModel.TargetOf(type)) || type.IsAssignableFrom(wanted)
+            || type.IsAssignableTo(typeof(BsonValue)) || wanted == typeof(BsonValue)
+            || (IsNumber(type) && IsNumber(wanted))
+            || (type == typeof(Regex) && wanted == typeof(string))
+            || (type == typeof(string) && (wanted == typeof(ObjectId) || wanted == typeof(Guid)))
+            || (value is IReferenceSerializer { Reference: { IsDbRef: false } to } && Fits(type, to.Key.Serializer))
+            || (CollectionFactory.ItemTypeOf(type) is { } item && item != type && Fits(item, member));
+    }
+
+    public static BsonValue Store(object? argument, IBsonSerializer? member, MappingModel mapping)
+    {
+        var value = (member?.Items() ?? member)?.WithoutNullable();
+        return argument switch
+        {
+            null => BsonNull.Value,
+            BsonValue ready => ready,
+            Distance distance => distance.TotalMeters,
+            Regex regex => new BsonRegularExpression(regex),
+            _ when value is IReferenceSerializer reference && IsTarget(argument, reference.Reference) =>
+                reference.StoreArgument(argument),
+            _ when value?.ValueType.IsInstanceOfType(argument) == true => BsonValues.FromArgument(value, argument),
+            string text when value?.ValueType == typeof(ObjectId) && ObjectId.TryParse(text, out var id) =>
+                BsonValues.From(value, id),
+            string text when value?.ValueType == typeof(Guid) && Guid.TryParse(text, out var id) =>
+                BsonValues.From(value, id),
+            IEnumerable items and not (string or byte[]) when !CollectionFactory.IsDictionary(items.GetType()) =>
+                new BsonArray(items.Cast<object?>().Select(item => Store(item, value, mapping))),
+            _ when value is IReferenceSerializer by => Store(argument, by.Reference.Key.Serializer, mapping),
+            _ => BsonValues.From(mapping.GetSerializer(argument.GetType()), argument),
+        };
+    }
+
+    private static bool IsTarget(object argument, ReferenceModel reference) =>
+        reference.TargetType.IsAssignableFrom(ReferenceModel.TargetOf(argument.GetType()));
+
+    private static bool IsNumber(Type type) =>
+        !type.IsEnum && Type.GetTypeCode(type) is >= TypeCode.SByte and <= TypeCode.Decimal;
+}

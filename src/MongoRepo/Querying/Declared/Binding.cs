@@ -1,0 +1,191 @@
+using System.Collections.Concurrent;
+using System.Globalization;
+using System.Text.RegularExpressions;
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Errors;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Querying.Json;
+
+namespace MongoRepo.Querying.Declared;
+
+/// <summary>
+/// One pass over a template, which gives its names, text and values their stored form. The pass at start-up has no
+/// arguments, and only checks.
+/// </summary>
+/// <param name="Mapping">The container's mapping.</param>
+/// <param name="Parameters">The types of the method's parameters.</param>
+/// <param name="ChecksSpelling">Whether a name that is nearly a property's is refused.</param>
+internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Parameters, bool ChecksSpelling)
+{
+    private readonly ConcurrentDictionary<(IBsonSerializer?, string), StoredPath> _paths = new();
+
+    public object?[]? Arguments { get; init; }
+
+    public static BsonValue Constant(LiteralNode literal)
+    {
+        try
+        {
+            return (BsonValue)(literal.Value ??= BsonDocument.Parse($"{{ v: {literal.Source} }}")[0]);
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            throw new TemplateException(literal.At, $"{literal.Source} is not a valid value.");
+        }
+    }
+
+    public static void RefusePlaceholders(JsonNode node, string where)
+    {
+        if (node.Placeholders().FirstOrDefault() is { } placeholder)
+        {
+            throw new TemplateException(placeholder.At, $"A placeholder cannot stand {where}.");
+        }
+    }
+
+    public StoredPath Path(TextNode key, Scope scope) =>
+        key.Plain is { } path ? Path(path, key.At, scope) : Chosen(key, scope);
+
+    public StoredPath Path(string path, int at, Scope scope)
+    {
+        var first = path.Split('.', 2)[0];
+        if (scope.Made.TryGetValue(first, out var sent))
+        {
+            return new StoredPath(sent + path[first.Length..], null, null);
+        }
+
+        var stored = _paths.GetOrAdd((scope.Owner, path), key => StoredPath.Of(key.Item2, key.Item1, Mapping));
+        if (ChecksSpelling && Arguments is null && stored.Miss is var (step, owner, isReference))
+        {
+            // Any other name is taken as a stored field that the class does not map.
+            var nearest = Spelling.Nearest(step, owner.Fields.Select(member => member.Name));
+            return isReference ? throw new TemplateException(at, $"'{path}' leads into the target of a reference.")
+                : nearest is null || step.StartsWith('_') ? stored
+                : throw new TemplateException(
+                    at, $"{owner.Type.Display()} has no property '{step}'. Did you mean '{nearest}'?");
+        }
+
+        return stored;
+    }
+
+    /// <summary>A value with no meaning of its own, compared with or given to a member, if that is known.</summary>
+    public BsonValue Value(JsonNode node, IBsonSerializer? member) => node switch
+    {
+        Placeholder argument => Argument(argument, member),
+        TextNode { Parts: [Placeholder whole] } when member is not null => Argument(whole, member),
+        TextNode text => AsStored(Text(text, part => part), member),
+        RegexNode regex => new BsonRegularExpression(Pattern(regex.Pattern), regex.Options),
+        LiteralNode literal => Constant(literal),
+        ArrayNode array => new BsonArray(array.Items.Select(item => Value(item, member?.Items() ?? member))),
+        _ => Fields((ObjectNode)node, Scope.Of(member), (value, path) => Value(value, path.Serializer)),
+    };
+
+    /// <summary>As <see cref="Value"/>, where the server would give an argument's operators a meaning.</summary>
+    public BsonValue Operand(JsonNode node, IBsonSerializer? member)
+    {
+        foreach (var argument in Arguments is null ? [] : node.Placeholders())
+        {
+            var given = Arguments![argument.Index];
+            if (given is not (string or Regex) && CouldBeSyntax(ArgumentValues.Store(given, member, Mapping)))
+            {
+                throw new ArgumentException(
+                    $"Argument {argument.Index} holds an operator or a pattern, and an argument is only ever a value.");
+            }
+        }
+
+        return Value(node, member);
+    }
+
+    public BsonDocument Fields(ObjectNode node, Scope scope, Func<JsonNode, StoredPath, BsonValue> bind)
+    {
+        var fields = new BsonDocument();
+        foreach (var (key, value) in node.Members)
+        {
+            var path = key.Plain is ['$', ..] and not "$**" ? new StoredPath(key.Plain, null, null) : Path(key, scope);
+            if (fields.Contains(path.Field))
+            {
+                throw Arguments is null
+                    ? new TemplateException(key.At, $"'{path.Field}' stands twice. Keep one.")
+                    : new ArgumentException($"'{path.Field}' stands twice, because an argument names it too.");
+            }
+
+            fields.Add(path.Field, bind(value, path));
+        }
+
+        return fields;
+    }
+
+    /// <summary>A regular expression in which each argument is literal text.</summary>
+    public string Pattern(TextNode pattern)
+    {
+        var parts = pattern.Parts.Select((part, index) => part is not Placeholder argument ? (string)part
+            : pattern.Parts.ElementAtOrDefault(index + 1) is string and ['*' or '+' or '?' or '{', ..]
+            ? $"(?:{Patterns.Escape(TextOf(argument))})"
+            : Patterns.Escape(TextOf(argument)));
+        return Patterns.Given(new(string.Concat(parts), ""), ignoreCase: false).Pattern;
+    }
+
+    /// <summary>
+    /// What may stand where a pattern is expected. Only a <see cref="Regex"/> argument is one itself.
+    /// </summary>
+    public BsonValue Pattern(JsonNode node) => node switch
+    {
+        Placeholder argument when Parameters[argument.Index] != typeof(Regex) =>
+            Pattern(new TextNode(node.At, [argument])),
+        TextNode text => Pattern(text),
+        _ => Value(node, null),
+    };
+
+    private static bool CouldBeSyntax(BsonValue value) =>
+        value.IsBsonRegularExpression || EquivalentValues.IsOperators(value)
+            || (value as BsonArray)?.Any(CouldBeSyntax) == true;
+
+    // An enum is written by its name, however it is stored.
+    private static BsonValue AsStored(BsonString text, IBsonSerializer? member)
+    {
+        var values = (member?.Items() ?? member)?.WithoutNullable();
+        return values is { ValueType.IsEnum: true } && Enum.TryParse(values.ValueType, text.Value, out var named)
+            ? BsonValues.From(values, named)
+            : text;
+    }
+
+    private BsonValue Argument(Placeholder argument, IBsonSerializer? member)
+    {
+        if (Arguments is not null)
+        {
+            return ArgumentValues.Store(Arguments[argument.Index], member, Mapping);
+        }
+
+        var type = Parameters[argument.Index];
+        return member is null || ArgumentValues.Fits(type, member) ? BsonNull.Value : throw new TemplateException(
+            argument.At, $"The parameter is {type.Display()}, but the property is {member.ValueType.Display()}.");
+    }
+
+    private string Text(TextNode text, Func<string, string> check) =>
+        string.Concat(text.Parts.Select(part => part is Placeholder argument ? check(TextOf(argument)) : part));
+
+    private string TextOf(Placeholder argument) => Arguments is null ? "" : Arguments[argument.Index] switch
+    {
+        null => throw new ArgumentException($"Argument {argument.Index} is null, but stands in text. Pass a value."),
+        var given => Convert.ToString(given, CultureInfo.InvariantCulture)!,
+    };
+
+    // Nothing is cached here, since the names come from callers.
+    private StoredPath Chosen(TextNode key, Scope scope)
+    {
+        if (Arguments is null)
+        {
+            return key.Parts[0] is string and ['$', ..] || scope.Owner is null
+                ? throw new TemplateException(
+                    key.At, "A placeholder in a key has to name a property, and here it cannot.")
+                : new StoredPath($"?{key.At}", null, null);
+        }
+
+        var name = Text(key, part => part.Length == 0 || part.AsSpan().ContainsAny('$', '\0') ? "$?" : part);
+        return !name.Contains("$?", StringComparison.Ordinal)
+            && StoredPath.Of(name, scope.Owner, Mapping) is { Serializer: not null } stored
+            ? stored
+            : throw new ArgumentException(
+                $"An argument stands as a key, but names no property of {scope.Owner!.ValueType.Display()}.");
+    }
+}

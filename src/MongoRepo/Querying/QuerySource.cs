@@ -1,0 +1,90 @@
+using MongoDB.Bson;
+using MongoRepo.Mapping;
+using MongoRepo.Operations.Reading;
+using MongoRepo.Querying.Declared;
+using MongoRepo.Querying.Grammar;
+
+namespace MongoRepo.Querying;
+
+/// <summary>What a method asks for, whether its name says so or its <see cref="QueryAttribute"/>.</summary>
+internal sealed record QuerySource(
+    DerivedMethod Method,
+    Func<object?[], BsonDocument> Filter,
+    IReadOnlyList<SortKey> Order)
+{
+    public BsonDocument? Fields { get; init; }
+
+    public ConditionFilter? Nearest { get; init; }
+
+    /// <summary>How many of the value parameters the name's conditions take.</summary>
+    public int ParametersTaken { get; init; }
+
+    public static QuerySource? Derived(
+        QueryMethod declared,
+        IQueryProperty root,
+        bool isUpdate,
+        EntityModel entity,
+        List<Fault> faults)
+    {
+        if (DerivedMethodParser.Parse(declared, root, faults, isUpdate) is not { } method)
+        {
+            return null;
+        }
+
+        var filter = new DerivedFilter(method, entity, faults);
+        var order = method.Criteria.Order.Select(
+            key => new SortKey(RuntimeProperty.Of(key.Property), key.IsDescending == true));
+        return new(
+            method, filter.Bind, [.. order])
+        { Nearest = filter.Nearest, ParametersTaken = filter.ParametersTaken };
+    }
+
+    public static QuerySource? Declared(
+        QueryMethod declared,
+        IQueryProperty root,
+        QueryAttribute query,
+        bool isUpdate,
+        MethodTemplates templates,
+        EntityModel entity,
+        List<Fault> faults)
+    {
+        var filter = templates.Compile("[Query]", query.Filter, FilterBinder.Filter);
+        var fields = templates.Constant("Fields", query.Fields, ExpressionBinder.Order);
+        var order = templates.Constant("Sort", query.Sort, ExpressionBinder.Order) ?? [];
+        (bool IsSet, Verb Verb)[] forms =
+            [(query.Count, Verb.Count), (query.Exists, Verb.Exists), (query.Delete, Verb.Delete),
+                (isUpdate, Verb.Update)];
+        var verb = forms.Where(form => form.IsSet).Select(form => form.Verb).ToList() switch
+        {
+            [] => Verb.Find,
+            [var only] => only,
+            _ => throw new ArgumentException("A query is one of Count, Exists, Delete and [Update]. Keep one."),
+        };
+        if ((fields is not null && verb != Verb.Find)
+            || (order.ElementCount > 0 && verb is not (Verb.Find or Verb.Delete)))
+        {
+            throw new ArgumentException($"Fields and Sort have no effect on {verb}. Remove them.");
+        }
+
+        var method = DeclaredMethods.Parse(declared, root, verb, Selected(declared, fields, entity), faults);
+        return filter is null ? null : new QuerySource(
+            method, with => EquivalentValues.Widen(filter(with), entity), [.. order.Select(key => KeyOf(key, entity))])
+        {
+            Fields = fields,
+        };
+    }
+
+    // With one field, a method may return that field's values.
+    private static RuntimeProperty? Selected(QueryMethod declared, BsonDocument? fields, EntityModel entity) =>
+        fields?.Where(field => field.Value.ToBoolean()).ToList() is [var only]
+            && entity.Root.AtField(only.Name) is { } path
+        && new RuntimeProperty(path) is var property
+        && ReturnShape.Of(declared.ReturnType).Row?.Holds(property.ValueType) == true
+            ? property
+            : null;
+
+    private static SortKey KeyOf(BsonElement key, EntityModel entity) =>
+        key.Value is BsonInt32 { Value: 1 or -1 } direction
+            ? new SortKey(entity.Root.AtField(key.Name) ?? entity.Root.Unmapped(key.Name), direction.Value == -1)
+            : throw new ArgumentException($"In Sort, the direction of '{key.Name}' must be 1 or -1.");
+}

@@ -1,0 +1,114 @@
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping;
+using MongoRepo.Operations.Reading;
+using MongoRepo.Querying.Grammar;
+using MongoRepo.Querying.Projections;
+
+namespace MongoRepo.Querying;
+
+/// <summary>Makes the command of a query for each call: a find, or the pipeline that its result needs.</summary>
+internal sealed class ReadPlanner
+{
+    private readonly QuerySource _source;
+    private readonly EntityModel _entity;
+    private readonly QueryOptions _options;
+    private readonly ReturnShape _returns;
+    private readonly ValueQuery? _values;
+    private readonly int? _text;
+
+    public ReadPlanner(QuerySource source, EntityModel entity, QueryOptions options, List<Fault> faults)
+    {
+        (_source, _entity, _options) = (source, entity, options);
+        var (subject, _, signature, selected) = source.Method;
+        _returns = signature.Returns;
+        _text = signature.IndexOf(Special.TextCriteria);
+        var path = selected is null ? null : RuntimeProperty.Of(selected);
+        _values = path is null ? null : new ValueQuery(path, subject.IsDistinct, path.ValueSerializer);
+        Shape = new QueryShape(entity, signature, source.Order, subject.Limit);
+        if (_returns.Kind == ResultKind.Window)
+        {
+            faults.AddRange(WindowFaults(source.Order, subject.Limit).Select(text => new Fault(FaultKind.Name, text)));
+        }
+    }
+
+    public QueryShape Shape { get; }
+
+    public FindCommand Find(object?[] with)
+    {
+        var filter = _source.Filter(with);
+        if (_text is { } index)
+        {
+            var criteria = (TextCriteria?)with[index];
+            ArgumentNullException.ThrowIfNull(criteria);
+            filter = Filters.And(filter, criteria.Render());
+        }
+
+        return new FindCommand(filter) { Sort = Shape.Sort(with), Limit = Shape.Limit(with), Options = _options };
+    }
+
+    public ReadCommand Counted(object?[] with) =>
+        _values is null ? Find(with) : _values.Bind(Find(with), Shape.Keys(with));
+
+    public RowQuery Rows(string method)
+    {
+        var signature = _source.Method.Signature;
+        if (_values is not null)
+        {
+            return new RowQuery(method, signature, Shape, _values.Rows, Counted);
+        }
+
+        var item = RuntimeType.Of(_returns.Item!);
+        var projection = item.IsAssignableFrom(_entity.Type) ? null : ProjectionBuilder.For(_entity, item);
+        var fields = _source.Fields ?? projection?.Fields;
+        var rows = projection?.Rows ?? _entity.Serializer;
+        if (_returns.HasDistances)
+        {
+            rows = Generic.Create<IBsonSerializer>(typeof(GeoResultSerializer<>), [item], rows);
+        }
+
+        return new RowQuery(method, signature, Shape, rows, with => Read(Find(with), fields, with));
+    }
+
+    private static IEnumerable<string> WindowFaults(IReadOnlyList<SortKey> order, int? size)
+    {
+        var faults = order.Where(key => key.Path.IsInArray).Select(key => SortKeys.CannotScroll(key.Path.ToString()));
+        return size > PageRequest.MaxSize
+            ? faults.Append($"A Window holds at most {PageRequest.MaxSize} results. Lower the limit.")
+            : faults;
+    }
+
+    // The rows are grouped by all their fields, which so become the id that paging breaks ties by.
+    private static AggregateCommand Distinct(FindCommand find)
+    {
+        var fields = find.Projection!.Where(field => field.Value.ToBoolean()).Select(field => field.Name).ToList();
+        if (find.Sort?.Names.FirstOrDefault(key =>
+            !fields.Exists(it => $"{key}.".StartsWith($"{it}.", StringComparison.Ordinal))) is { } other)
+        {
+            throw new ArgumentException(
+                $"Distinct rows can be ordered only by their own properties, not by '{other}'.");
+        }
+
+        var row =
+            fields.Select(field => field.Split('.')[0]).Distinct().Select(name => new BsonElement(name, $"${name}"));
+        List<BsonDocument> stages =
+        [
+            new("$match", find.Filter),
+            new("$project", find.Projection),
+            new("$group", new BsonDocument("_id", new BsonDocument(row))),
+        ];
+        var order =
+            find.Sort?.Select(key => new BsonElement($"_id.{key.Name}", key.Value)) ?? [new BsonElement("_id", 1)];
+        return AggregateCommand.Like(
+            find, stages) with
+        { Sort = new(order), LastStages = [new("$replaceWith", "$_id")] };
+    }
+
+    private ReadCommand Read(FindCommand whole, BsonDocument? fields, object?[] with)
+    {
+        var find = fields is null ? whole : whole with { Projection = fields };
+        return _source.Nearest is { } near ? near.Nearest(find, with, _returns.HasDistances)
+            : _source.Method.Subject.IsDistinct ? Distinct(find)
+            : TextSearch.Apply(find, _entity, isWindow: _returns.Kind == ResultKind.Window);
+    }
+}

@@ -1,0 +1,83 @@
+using MongoDB.Bson;
+using MongoDB.Driver;
+using MongoRepo.Indexes;
+using MongoRepo.Operations;
+using MongoRepo.Operations.Linq;
+using MongoRepo.Operations.Writing;
+using MongoRepo.Querying.Declared;
+
+namespace MongoRepo.Templates;
+
+/// <summary>
+/// Makes and drops a collection and its indexes. No rollback could undo that, so a transaction refuses it.
+/// </summary>
+internal sealed class TemplateSchema(EntityCollection collection, IndexKeeper indexes)
+{
+    public static async Task<List<string>> Names(IMongoDatabase database, CancellationToken token)
+    {
+        using var names = await database.ListCollectionNamesAsync(null, token).ConfigureAwait(false);
+        return [.. (await names.ToListAsync(token).ConfigureAwait(false)).Order(StringComparer.Ordinal)];
+    }
+
+    public Task Create(CreateCollectionOptions? options, CancellationToken token)
+    {
+        RequireNoTransaction();
+        return collection.Driver.Database.CreateCollectionAsync(collection.Name, options, token);
+    }
+
+    public async Task Drop(CancellationToken token)
+    {
+        RequireNoTransaction();
+        await collection.Driver.Database.DropCollectionAsync(collection.Name, token).ConfigureAwait(false);
+        indexes.Forget(collection);
+        collection.Removals.Note();
+    }
+
+    public async Task<string> CreateIndex<T>(CreateIndexModel<T> index, CancellationToken token)
+    {
+        ArgumentNullException.ThrowIfNull(index);
+        RequireNoTransaction();
+        var keys = TemplateBinder.Rename(
+            index.Keys.Render(collection.RenderArgs<T>()), collection.Entity, ExpressionBinder.Order);
+        var options = new CreateIndexOptions<BsonDocument>();
+        foreach (var option in index.Options is null ? [] : typeof(CreateIndexOptions).GetProperties()
+            .Where(it => it.CanWrite))
+        {
+            option.SetValue(options, option.GetValue(index.Options));
+        }
+
+        if (index.Options is { PartialFilterExpression: { } partial })
+        {
+            options.PartialFilterExpression =
+                new TemplateReads<T>(collection, QueryOptions.Default).Find(partial).Filter;
+        }
+
+        options.WildcardProjection = index.Options?.WildcardProjection?.Render(collection.RenderArgs<T>());
+        try
+        {
+            return await collection.Driver.Indexes.CreateOneAsync(
+                new CreateIndexModel<BsonDocument>(keys, options), null, token).ConfigureAwait(false);
+        }
+        catch (MongoCommandException error) when (error.Code == DuplicateKeys.Code)
+        {
+            throw DuplicateKeys.Explain(collection, error.Message, "Remove the duplicates first.");
+        }
+    }
+
+    public Task DropIndex(string name, CancellationToken token)
+    {
+        RequireNoTransaction();
+        return collection.Driver.Indexes.DropOneAsync(name, token);
+    }
+
+    private void RequireNoTransaction()
+    {
+        collection.Runtime.Ambient.Scope?.RequireWritable();
+        if (collection.Runtime.Ambient.Transaction is not null)
+        {
+            throw new TransactionUsageException(
+                "Collections and indexes cannot be made or dropped in a transaction. Do it before, as in a " +
+                "migration's PrepareAsync, or with Propagation.NotSupported.");
+        }
+    }
+}

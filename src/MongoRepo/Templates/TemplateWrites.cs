@@ -1,0 +1,70 @@
+using MongoDB.Driver;
+using MongoRepo.Operations;
+using MongoRepo.Operations.Linq;
+using MongoRepo.Operations.Reading;
+using MongoRepo.Operations.References;
+using MongoRepo.Operations.Writing;
+using MongoRepo.Querying.Declared;
+
+namespace MongoRepo.Templates;
+
+/// <summary>The template's writes by filter, for one entity.</summary>
+internal sealed class TemplateWrites<T>(EntityCollection collection, TemplateReads<T> reads)
+    where T : class
+{
+    public FindCommand Find(FilterDefinition<T> filter) => reads.Find(filter);
+
+    public Update Update(FilterDefinition<T> filter, UpdateDefinition<T> update, int? limit, bool isUpsert = false)
+    {
+        ArgumentNullException.ThrowIfNull(update);
+        var rendered = new ReferenceWriter(collection, owner: null, isDraft: false)
+            .Run(() => update.Render(collection.RenderArgs<T>()));
+        var changes = TemplateBinder.Rename(rendered, collection.Entity, UpdateBinder.Update);
+        return new Update(collection, reads.Find(filter) with { Limit = limit }, changes) { IsUpsert = isUpsert };
+    }
+
+    public async ValueTask<T?> Modify(
+        FilterDefinition<T> filter,
+        UpdateDefinition<T> update,
+        ModifyOptions? options,
+        Call call)
+    {
+        options ??= new ModifyOptions();
+        var change = Update(filter, update, limit: 1, options.Upsert);
+        var ordered =
+            change with { Query = change.Query with { Sort = SortKeys.Render(collection.Entity, options.Sort) } };
+        return await Load(await ordered.RunAndRead(options.ReturnNew, call).ConfigureAwait(false), call)
+            .ConfigureAwait(false);
+    }
+
+    public async ValueTask<bool> Replace(FilterDefinition<T> filter, T replacement, Call call) =>
+        await ReplaceStored(filter, replacement, new ModifyOptions(), call).ConfigureAwait(false) is not null;
+
+    public async ValueTask<T?> Replace(FilterDefinition<T> filter, T replacement, ModifyOptions? options, Call call) =>
+        await Load(await ReplaceStored(filter, replacement, options ?? new(), call).ConfigureAwait(false), call)
+            .ConfigureAwait(false);
+
+    public ValueTask<T?> Take(FilterDefinition<T> filter, Sort? sort, Call call) => collection.Entities<T>()
+        .DeleteAndReadOne(reads.Find(filter, sort, new Limit(1)), nameof(IMongoTemplate.FindAndDeleteAsync), call);
+
+    private async ValueTask<byte[]?> ReplaceStored(
+        FilterDefinition<T> filter,
+        T entity,
+        ModifyOptions options,
+        Call call)
+    {
+        ArgumentNullException.ThrowIfNull(entity);
+        var replacement = new Replacement(collection, reads.Find(filter, options.Sort), entity, options.Upsert);
+        var update = await replacement.Prepare(call).ConfigureAwait(false);
+        var stored = await update.RunAndRead(options.ReturnNew, call).ConfigureAwait(false);
+        if (stored is not null || options.Upsert)
+        {
+            await replacement.Finish(options.ReturnNew ? stored : null, call).ConfigureAwait(false);
+        }
+
+        return stored;
+    }
+
+    private async ValueTask<T?> Load(byte[]? stored, Call call) =>
+        stored is null ? null : (await collection.Entities<T>().Load([stored], call).ConfigureAwait(false))[0];
+}
