@@ -162,5 +162,30 @@ public sealed class SampleDataTests : DatabaseTest
         Assert.That(holders.Sum(holder => holder.Accounts.Count), Is.EqualTo(1746));
     }
 
+    [Test]
+    public async Task Files_ImportedTwiceThroughTheirClasses_AreStoredWithEveryValue()
+    {
+        await Import<Theater>("theaters");
+        await Import<Account>("accounts");
+        await Import<Customer>("customers");
+
+        async Task Import<T>(string name)
+            where T : class
+        {
+            var lines = SharedData.Lines(name).Select(BsonDocument.Parse).OrderBy(line => line["_id"]).ToList();
+            Assert.That(await Template.ImportJsonAsync<T>(SharedData.PathOf(name)), Is.EqualTo(lines.Count));
+            Assert.That(await Template.ImportJsonAsync<T>(SharedData.PathOf(name)), Is.Zero);
+            Assert.That(Sorted(new BsonArray(await AllStored(name))), Bson.Is(Sorted(new BsonArray(lines))));
+        }
+    }
+
+    private static BsonValue Sorted(BsonValue value) => value switch
+    {
+        BsonDocument fields => new BsonDocument(
+            fields.OrderBy(field => field.Name).Select(field => new BsonElement(field.Name, Sorted(field.Value)))),
+        BsonArray items => new BsonArray(items.Select(Sorted)),
+        _ => value,
+    };
+
     private Task Load(string name) => Store(name, SharedData.Lines(name));
 }

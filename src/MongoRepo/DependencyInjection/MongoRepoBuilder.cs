@@ -4,6 +4,7 @@ using Microsoft.Extensions.DependencyInjection.Extensions;
 using MongoRepo.DependencyInjection;
 using MongoRepo.Errors;
 using MongoRepo.Mapping.Discovery;
+using MongoRepo.Migrations;
 using MongoRepo.Operations;
 using MongoRepo.Repositories;
 using MongoRepo.Transactions;
@@ -95,6 +96,60 @@ public sealed class MongoRepoBuilder
             provider.GetRequiredKeyedService(service, key),
             methods,
             provider.GetRequiredService<MongoRuntime>().Transactions));
+    }
+
+    /// <summary>Registers a migration. The order of the calls does not matter; that of the ids does.</summary>
+    /// <exception cref="MigrationException">It has no id, or that of another.</exception>
+    public MongoRepoBuilder AddMigration<TMigration>()
+        where TMigration : class, IMigration => AddMigration(typeof(TMigration));
+
+    /// <summary>Registers every migration class of an assembly.</summary>
+    /// <exception cref="MigrationException">One has no id, or that of another.</exception>
+    public MongoRepoBuilder AddMigrationsFrom(Assembly assembly)
+    {
+        ArgumentNullException.ThrowIfNull(assembly);
+        var classes = TypeCatalog.TypesOf(assembly).Where(type => !type.IsAbstract && !type.ContainsGenericParameters);
+        foreach (var type in classes.Where(type => type.IsAssignableTo(typeof(IMigration))))
+        {
+            AddMigration(type);
+        }
+
+        return this;
+    }
+
+    /// <summary>
+    /// Has each start-up insert the documents of a JSON file that are not stored yet, as
+    /// <see cref="IMongoTemplate.ImportJsonAsync"/> does. Files are imported in the order of these calls.
+    /// </summary>
+    public MongoRepoBuilder AddSeed<T>(string path, ImportOptions? options = null)
+        where T : class
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        Services.AddSingleton(new DeclaredSeed(typeof(T), path, options));
+        return this;
+    }
+
+    private MongoRepoBuilder AddMigration(Type type)
+    {
+        var migration = DeclaredMigration.Of(type);
+        var namesake = Services.Where(service => !service.IsKeyedService)
+            .Select(service => service.ImplementationInstance)
+            .OfType<DeclaredMigration>()
+            .FirstOrDefault(other => other.Id == migration.Id);
+        if (namesake is null)
+        {
+            Services.AddSingleton(migration);
+            Services.TryAddScoped(type);
+        }
+        else if (namesake.Type != type)
+        {
+            throw new MigrationException(
+                $"{namesake.Type.Display()} and {type.Display()} both have the id '{migration.Id}'. Give the one " +
+                "that has not run yet another.",
+                migration.Id);
+        }
+
+        return this;
     }
 
     private MongoRepoBuilder AddRepository(Type type)

@@ -34,6 +34,15 @@ public sealed class MongoRepoOptions
     /// </summary>
     public bool ValidateOnSave { get; set; }
 
+    /// <summary>
+    /// Whether each shape of query is explained once, and one that reads its whole collection is logged as a warning.
+    /// It is for development. The default is false.
+    /// </summary>
+    public bool WarnOnCollectionScans { get; set; }
+
+    /// <summary>When and how migrations run.</summary>
+    public MigrationOptions Migrations { get; } = new();
+
     /// <summary>How entities are stored.</summary>
     public MappingOptions Mapping { get; } = new();
 }

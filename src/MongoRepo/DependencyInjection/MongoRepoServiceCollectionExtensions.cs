@@ -1,3 +1,4 @@
+using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -5,10 +6,12 @@ using Microsoft.Extensions.Options;
 using MongoDB.Driver;
 using MongoRepo;
 using MongoRepo.DependencyInjection;
+using MongoRepo.Diagnostics;
 using MongoRepo.Indexes;
 using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
 using MongoRepo.Mapping.Converters;
+using MongoRepo.Migrations;
 using MongoRepo.Operations;
 using MongoRepo.Repositories;
 using MongoRepo.Templates;
@@ -75,6 +78,9 @@ public static class MongoRepoServiceCollectionExtensions
         services.AddSingleton<RepositoryFactory>();
         services.AddSingleton<IMongoTemplate, MongoTemplate>();
         services.AddSingleton<ITransactionTemplate>(each => each.GetRequiredService<MongoRuntime>().Transactions);
+        services.AddSingleton(each => ActivatorUtilities.CreateInstance<MigrationRunner>(
+            each, OptionsOf(each).Migrations));
+        services.AddSingleton<IMigrationRunner>(each => each.GetRequiredService<MigrationRunner>());
         services.AddSingleton<Startup>();
         services.AddHostedService(provider => provider.GetRequiredService<Startup>());
 
@@ -123,8 +129,12 @@ public static class MongoRepoServiceCollectionExtensions
             options.Database ?? new MongoUrl(options.ConnectionString).DatabaseName,
             options.Databases.AsReadOnly());
         var client = services.GetRequiredService<ClientLease>().Client;
-        var logger = services.GetService<ILoggerFactory>()?.CreateLogger("MongoRepo") ?? NullLogger.Instance;
+        var logger = services.GetService<ILoggerFactory>()?.CreateLogger(MongoRepoTelemetry.Name);
+        var telemetry = new Telemetry(logger ?? NullLogger.Instance, services.GetService<IMeterFactory>());
         var lifecycles = new Lifecycles(services, services.GetRequiredService<MappingModel>(), options.ValidateOnSave);
-        return new MongoRuntime(client, lifecycles, databases, services.GetRequiredService<IndexKeeper>(), logger);
+        return new MongoRuntime(client, lifecycles, databases, services.GetRequiredService<IndexKeeper>(), telemetry)
+        {
+            WarnsOfScans = options.WarnOnCollectionScans,
+        };
     }
 }

@@ -68,6 +68,16 @@ internal sealed class OptionsValidator(IServiceProviderIsService services) : IVa
             yield return $"{Prefix}.IndexTimeout must be positive, and at most 24 days.";
         }
 
+        if (options.Migrations.Lease is { TotalSeconds: < 1 } or { TotalDays: > 1 })
+        {
+            yield return $"{Prefix}.Migrations.Lease must be from one second to one day.";
+        }
+
+        if (options.Migrations.LockTimeout < TimeSpan.Zero)
+        {
+            yield return $"{Prefix}.Migrations.LockTimeout cannot be negative.";
+        }
+
         if (!Enum.IsDefined(options.Mapping.FieldNaming))
         {
             yield return $"{Prefix}.Mapping.FieldNaming must be AsDeclared or CamelCase.";

@@ -1,24 +1,46 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Options;
+using MongoRepo.Diagnostics;
+using MongoRepo.Migrations;
 using MongoRepo.Operations;
+using MongoRepo.Repositories;
+using MongoRepo.Seeding;
 
 namespace MongoRepo.DependencyInjection;
 
 /// <summary>A repository interface that start-up has to check.</summary>
 internal sealed record DeclaredRepository(Type Interface);
 
+/// <summary>A file that start-up has to import.</summary>
+internal sealed record DeclaredSeed(Type Entity, string Path, ImportOptions? Options);
+
 /// <summary>What happens once, before the application's own hosted services start.</summary>
-internal sealed class Startup(IServiceProvider services, IEnumerable<DeclaredRepository> repositories)
-    : IHostedLifecycleService
+internal sealed class Startup(
+    IServiceProvider services,
+    IEnumerable<DeclaredRepository> repositories,
+    IEnumerable<DeclaredSeed> seeds) : IHostedLifecycleService
 {
     public async Task StartingAsync(CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
         var runtime = services.GetRequiredService<MongoRuntime>();
+        var call = Call.Async(cancellationToken);
         CheckRepositories();
+        if (await Migrate(cancellationToken).ConfigureAwait(false) is { } pending)
+        {
+            runtime.Logger.MigrationPending(pending);
+            return;
+        }
+
         foreach (var collection in Collections())
         {
-            await runtime.Indexes.BeforeUse(collection, Call.Async(cancellationToken)).ConfigureAwait(false);
+            await runtime.Indexes.BeforeUse(collection, call).ConfigureAwait(false);
+        }
+
+        foreach (var (entity, path, options) in seeds)
+        {
+            await JsonImport.Run(runtime.CollectionOf(entity), path, options, call).ConfigureAwait(false);
         }
     }
 
@@ -32,10 +54,23 @@ internal sealed class Startup(IServiceProvider services, IEnumerable<DeclaredRep
 
     public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
+    /// <summary>Gives the first migration that is left to be run on demand, or null.</summary>
+    private async Task<string?> Migrate(CancellationToken token)
+    {
+        var runner = services.GetRequiredService<MigrationRunner>();
+        if (!services.GetRequiredService<IOptions<MongoRepoOptions>>().Value.Migrations.RunAtStartup)
+        {
+            return await runner.FirstPending(token).ConfigureAwait(false);
+        }
+
+        await runner.RunAsync(token).ConfigureAwait(false);
+        return null;
+    }
+
     // Those of the repositories, and of all that their entities refer to.
     private List<EntityCollection> Collections()
     {
-        var factory = services.GetRequiredService<Repositories.RepositoryFactory>();
+        var factory = services.GetRequiredService<RepositoryFactory>();
         var all = repositories.Select(repository => factory.CollectionOf(repository.Interface)).Distinct().ToList();
         for (var next = 0; next < all.Count; next++)
         {
@@ -48,7 +83,7 @@ internal sealed class Startup(IServiceProvider services, IEnumerable<DeclaredRep
 
     private void CheckRepositories()
     {
-        var factory = services.GetRequiredService<Repositories.RepositoryFactory>();
+        var factory = services.GetRequiredService<RepositoryFactory>();
         var faults = new List<string>();
         foreach (var repository in repositories.Distinct())
         {

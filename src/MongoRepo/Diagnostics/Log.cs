@@ -7,4 +7,38 @@ internal static partial class Log
 {
     [LoggerMessage(1, LogLevel.Warning, "{Reference} has no target: '{Collection}' has no document with {Key}.")]
     public static partial void MissingTarget(this ILogger logger, string reference, string collection, string key);
+
+    [LoggerMessage(2, LogLevel.Debug, "{Command} on '{Collection}': {Shape}", SkipEnabledCheck = true)]
+    public static partial void Sending(this ILogger logger, string command, string collection, string shape);
+
+    [LoggerMessage(3, LogLevel.Warning, "The query {Shape} reads every document of '{Collection}'. {Advice}")]
+    public static partial void CollectionScan(this ILogger logger, string shape, string collection, string advice);
+
+    [LoggerMessage(4, LogLevel.Debug, "The work of a transaction runs again, for attempt {Attempt}.")]
+    public static partial void RetryingTransaction(this ILogger logger, int attempt);
+
+    [LoggerMessage(10, LogLevel.Information, "The migration '{Migration}' is applied.")]
+    public static partial void MigrationApplied(this ILogger logger, string migration);
+
+    [LoggerMessage(11, LogLevel.Information, "The migration '{Migration}' is rolled back.")]
+    public static partial void MigrationRolledBack(this ILogger logger, string migration);
+
+    [LoggerMessage(12, LogLevel.Information, "Another instance is migrating '{Database}'. Waiting for it.")]
+    public static partial void WaitingForMigrations(this ILogger logger, string database);
+
+    [LoggerMessage(13, LogLevel.Warning, "The migration '{Migration}' runs out of order, after '{Latest}'.")]
+    public static partial void MigrationOutOfOrder(this ILogger logger, string migration, string latest);
+
+    [LoggerMessage(
+        14, LogLevel.Warning, "The migration '{Migration}' has yet to run, so start-up makes no index and no seed.")]
+    public static partial void MigrationPending(this ILogger logger, string migration);
+
+    [LoggerMessage(20, LogLevel.Information, "Imported {Inserted} of the {Documents} documents in {File}.")]
+    public static partial void Imported(this ILogger logger, long inserted, long documents, string file);
+
+    [LoggerMessage(21, LogLevel.Warning, "{File}, line {Line}: {Key} maps to no member, and is stored as it is.")]
+    public static partial void UnknownKey(this ILogger logger, string file, long line, string key);
+
+    [LoggerMessage(30, LogLevel.Warning, "The change stream of '{Collection}' met a {Error}, and will go on.")]
+    public static partial void WatchInterrupted(this ILogger logger, string collection, string error);
 }

@@ -2,6 +2,7 @@ using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Driver;
 using MongoRepo.Mapping;
+using MongoRepo.Operations.Inspection;
 using MongoRepo.Operations.Reading;
 using MongoRepo.Operations.Writing;
 using MongoRepo.Transactions;
@@ -21,6 +22,7 @@ internal sealed class Commands(EntityCollection collection)
     private static readonly BulkWriteOptions Unordered = new() { IsOrdered = false };
 
     private readonly Ambient _ambient = collection.Runtime.Ambient;
+    private readonly Inspector _inspector = new(collection);
     private readonly IMongoCollection<BsonDocument> _driver = collection.Driver;
     private readonly IMongoCollection<EncodedDocument> _writes =
         collection.Driver.Database.GetCollection<EncodedDocument>(collection.Name);
@@ -31,6 +33,7 @@ internal sealed class Commands(EntityCollection collection)
 
     public async ValueTask<Cursor<T>> Find<T>(FindCommand find, IBsonSerializer<T> rows, Call call)
     {
+        await _inspector.Query("find", find, call).ConfigureAwait(false);
         var driver = For(find.Options);
         FilterDefinition<BsonDocument> filter = Restrict(find.Filter);
         var options = new FindOptions<BsonDocument, T>
@@ -58,6 +61,7 @@ internal sealed class Commands(EntityCollection collection)
 
     public async ValueTask<Cursor<T>> Aggregate<T>(AggregateCommand aggregate, IBsonSerializer<T> rows, Call call)
     {
+        await _inspector.Pipeline(aggregate, call).ConfigureAwait(false);
         var driver = For(aggregate.Options);
         var pipeline = PipelineDefinition<BsonDocument, T>.Create(Restrict(aggregate.Pipeline()), rows);
         var options = new AggregateOptions
@@ -77,8 +81,9 @@ internal sealed class Commands(EntityCollection collection)
         return new ServerCursor<T>(await opening.ConfigureAwait(false), _ambient.Scope);
     }
 
-    public ValueTask<long> Count(FindCommand find, Call call)
+    public async ValueTask<long> Count(FindCommand find, Call call)
     {
+        await _inspector.Query("count", find, call).ConfigureAwait(false);
         var driver = For(find.Options);
         var filter = Restrict(find.Filter);
         var options = new CountOptions
@@ -88,22 +93,20 @@ internal sealed class Commands(EntityCollection collection)
             Hint = find.Options.Hint,
             MaxTime = find.Options.MaxTime,
         };
-        return Send<long>(writes: false, call, (session, how) => (session, how.IsAsync) switch
+        var counting = Send<long>(writes: false, call, (session, how) => (session, how.IsAsync) switch
         {
             (null, true) => new(driver.CountDocumentsAsync(filter, options, how.Token)),
             (null, false) => new(driver.CountDocuments(filter, options, how.Token)),
             (_, true) => new(driver.CountDocumentsAsync(session, filter, options, how.Token)),
             (_, false) => new(driver.CountDocuments(session, filter, options, how.Token)),
         });
+        return await counting.ConfigureAwait(false);
     }
 
-    public ValueTask<byte[]?> FindAndUpdate(
-        FindCommand find,
-        BsonValue changes,
-        bool isUpsert,
-        bool returnNew,
-        Call call)
+    public async ValueTask<byte[]?> FindAndUpdate(
+        FindCommand find, BsonValue changes, bool isUpsert, bool returnNew, Call call)
     {
+        await _inspector.Query("findAndModify", find, call).ConfigureAwait(false);
         var filter = Restrict(find.Filter);
         var update = UpdateOf<BsonDocument>(changes);
         var options = new FindOneAndUpdateOptions<BsonDocument, byte[]?>
@@ -118,30 +121,32 @@ internal sealed class Commands(EntityCollection collection)
             Hint = find.Options.Hint,
             MaxTime = find.Options.MaxTime,
         };
-        return Send<byte[]?>(writes: true, call, (session, how) => (session, how.IsAsync) switch
+        var updating = Send<byte[]?>(writes: true, call, (session, how) => (session, how.IsAsync) switch
         {
             (null, true) => new(_driver.FindOneAndUpdateAsync(filter, update, options, how.Token)),
             (null, false) => new(_driver.FindOneAndUpdate(filter, update, options, how.Token)),
             (_, true) => new(_driver.FindOneAndUpdateAsync(session, filter, update, options, how.Token)),
             (_, false) => new(_driver.FindOneAndUpdate(session, filter, update, options, how.Token)),
         });
+        return await updating.ConfigureAwait(false);
     }
 
     /// <summary>Sends writes whose filters are already narrowed to the entity's type.</summary>
-    public ValueTask<BulkWriteResult<EncodedDocument>> Write(
-        IReadOnlyList<WriteModel<EncodedDocument>> writes,
-        bool isOrdered,
-        Call call)
+    public async ValueTask<BulkWriteResult<EncodedDocument>> Write(
+        IReadOnlyList<WriteModel<EncodedDocument>> writes, bool isOrdered, Call call)
     {
+        await _inspector.Writes(writes, call).ConfigureAwait(false);
         var options = isOrdered ? Ordered : Unordered;
-        return Send<BulkWriteResult<EncodedDocument>>(writes: true, call, (session, how) =>
+        return await Send(writes: true, call, BulkWrite).ConfigureAwait(false);
+
+        ValueTask<BulkWriteResult<EncodedDocument>> BulkWrite(IClientSessionHandle? session, Call how) =>
             (session, how.IsAsync) switch
-        {
-            (null, true) => new(_writes.BulkWriteAsync(writes, options, how.Token)),
-            (null, false) => new(_writes.BulkWrite(writes, options, how.Token)),
-            (_, true) => new(_writes.BulkWriteAsync(session, writes, options, how.Token)),
-            (_, false) => new(_writes.BulkWrite(session, writes, options, how.Token)),
-        });
+            {
+                (null, true) => new(_writes.BulkWriteAsync(writes, options, how.Token)),
+                (null, false) => new(_writes.BulkWrite(writes, options, how.Token)),
+                (_, true) => new(_writes.BulkWriteAsync(session, writes, options, how.Token)),
+                (_, false) => new(_writes.BulkWrite(session, writes, options, how.Token)),
+            };
     }
 
     /// <summary>Sends updates and deletes in order. They have no entities to report a refusal by.</summary>

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 using MongoDB.Driver;
+using MongoRepo.Diagnostics;
 using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
 using MongoRepo.Transactions;
@@ -13,10 +14,9 @@ internal sealed class MongoRuntime(
     Lifecycles lifecycles,
     DatabaseNames databases,
     IDeclaredIndexes indexes,
-    ILogger logger)
+    Telemetry telemetry)
 {
     private readonly ConcurrentDictionary<(EntityModel, string, string, string), EntityCollection> _collections = new();
-
     private readonly ConcurrentDictionary<(string, string), RemovalCount> _removals = new();
 
     public IMongoClient Client { get; } = client;
@@ -29,11 +29,15 @@ internal sealed class MongoRuntime(
 
     public DatabaseNames Databases { get; } = databases;
 
-    public ILogger Logger { get; } = logger;
+    public Telemetry Telemetry { get; } = telemetry;
+
+    public ILogger Logger => Telemetry.Logger;
+
+    public bool WarnsOfScans { get; init; }
 
     public Ambient Ambient { get; } = Ambient.Of(client);
 
-    public TransactionTemplate Transactions { get; } = new(Ambient.Of(client));
+    public TransactionTemplate Transactions { get; } = new(Ambient.Of(client), telemetry);
 
     /// <summary>An entity's collection, in the database that its class says or in the one that was chosen.</summary>
     public EntityCollection CollectionOf(Type type, Place place = default)

@@ -9,7 +9,13 @@ namespace MongoRepo.Querying;
 internal delegate ValueTask<TResult> Work<TResult>(EntityCollection collection, object?[] arguments, Call call);
 
 /// <summary>A method that has been checked and compiled. It gives the very value that the method returns.</summary>
-internal delegate object? MethodPlan(EntityCollection collection, object?[] arguments);
+internal delegate object? MethodPlan(MethodCall called);
+
+/// <summary>One call of a repository method.</summary>
+/// <param name="Name">The interface and the method, for telemetry.</param>
+/// <param name="Collection">Where the repository works.</param>
+/// <param name="Arguments">What the caller passed.</param>
+internal readonly record struct MethodCall(string Name, EntityCollection Collection, object?[] Arguments);
 
 internal static class MethodPlans
 {
@@ -20,19 +26,27 @@ internal static class MethodPlans
         var returnsNothing = signature.Returns.Kind == ResultKind.Nothing;
         return signature.Returns.Waiting switch
         {
-            Waiting.Blocking => (from, with) => Call.Result(work(from, with, Call.Blocking(Token(with)))),
-            Waiting.Task => Start,
-            _ when returnsNothing => (from, with) => new ValueTask(Start(from, with)),
-            _ => (from, with) => new ValueTask<TResult>(Start(from, with)),
+            Waiting.Blocking => called => Call.Result(Run(called, isAsync: false)),
+            Waiting.Task => called => Run(called, isAsync: true).AsTask(),
+            _ when returnsNothing => called => new ValueTask(Run(called, isAsync: true).AsTask()),
+            _ => called => new ValueTask<TResult>(Run(called, isAsync: true).AsTask()),
         };
 
-        // A bad argument belongs in the task, as it would with any async method.
-        async Task<TResult> Start(EntityCollection from, object?[] with) =>
-            await work(from, with, Call.Async(Token(with))).ConfigureAwait(false);
+        ValueTask<TResult> Run(MethodCall called, bool isAsync) => called.Collection.Observe(
+            called.Name,
+            static each => each.Work(each.Called.Collection, each.Called.Arguments, each.Call),
+            (Work: work, Called: called, Call: new Call(isAsync, TokenIn(called, token))));
+    }
 
-        CancellationToken Token(object?[] with) => token is { } index && with[index] is CancellationToken given
-            ? given
-            : CancellationToken.None;
+    /// <summary>A stream does its work after the method has returned.</summary>
+    public static MethodPlan ForStream<TRow>(Signature signature, Work<IAsyncEnumerable<TRow>> work)
+    {
+        var token = signature.IndexOf(Special.CancellationToken);
+        return called =>
+        {
+            var rows = Call.Result(work(called.Collection, called.Arguments, Call.Blocking(TokenIn(called, token))));
+            return called.Collection.Observe(called.Name, rows);
+        };
     }
 
     /// <summary>Returns a count as whichever of long, int, bool or nothing the method declares.</summary>
@@ -53,6 +67,9 @@ internal static class MethodPlans
 
     public static Work<TTo> Then<TFrom, TTo>(this Work<TFrom> work, Func<TFrom, TTo> convert) =>
         async (from, with, call) => convert(await work(from, with, call).ConfigureAwait(false));
+
+    private static CancellationToken TokenIn(MethodCall called, int? position) =>
+        position is { } index && called.Arguments[index] is CancellationToken given ? given : CancellationToken.None;
 
     private static MethodPlan Collect<TCollection, TRow>(Signature signature, Work<List<TRow>> work) =>
         For(signature, work.Then(CollectionFactory.ForItems<TCollection, TRow>()));

@@ -45,7 +45,7 @@ internal static class RowPlans
                 signature, (from, with, call) => reader(from).ReadSlice(bind(with), shape.Page(with), call)),
             ResultKind.Window => MethodPlans.For(signature, (from, with, call) =>
                 reader(from).ReadWindow((FindCommand)bind(with), shape.Position(with), call)),
-            ResultKind.Stream => MethodPlans.For(signature, (from, with, call) => ValueTask.FromResult(
+            ResultKind.Stream => MethodPlans.ForStream(signature, (from, with, call) => ValueTask.FromResult(
                 Cut(with) is { } command ? reader(from).Stream(command, call.Token) : AsyncEnumerable.Empty<TRow>())),
             _ => MethodPlans.ForList<TRow>(signature, (from, with, call) =>
                 Cut(with) is { } command ? reader(from).ReadAll(command, call) : new([])),

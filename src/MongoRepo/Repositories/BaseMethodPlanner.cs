@@ -76,6 +76,8 @@ internal sealed class BaseMethodPlanner(Type entity, Type id)
         {
             { Kind: ResultKind.Collection, Row: { } row } => Generic.Call<MethodPlan>(
                 typeof(MethodPlans), nameof(MethodPlans.ForList), [RuntimeType.Of(row)], signature, work),
+            { Kind: ResultKind.Stream, Row: { } row } => Generic.Call<MethodPlan>(
+                typeof(MethodPlans), nameof(MethodPlans.ForStream), [RuntimeType.Of(row)], signature, work),
             _ when work is Work<long> count => MethodPlans.ForCount(signature, count),
             _ => MethodPlans.For(signature, work),
         };

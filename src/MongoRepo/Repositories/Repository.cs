@@ -1,6 +1,8 @@
+using System.Collections.Concurrent;
 using System.Linq.Expressions;
+using System.Runtime.CompilerServices;
+using MongoRepo.Errors;
 using MongoRepo.Operations;
-using static MongoRepo.Calls.Call;
 
 namespace MongoRepo.Repositories;
 
@@ -11,80 +13,87 @@ namespace MongoRepo.Repositories;
 internal class Repository<T, TId>(RepositoryFactory factory) : IRepository<T, TId>
     where T : class
 {
+    private static readonly ConcurrentDictionary<string, string> FullNames = new();
+
     private readonly EntityCollection _of = factory.CollectionOf(typeof(IRepository<T, TId>));
 
-    public async Task<T> SaveAsync(T entity, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.Save(_of, entity, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<T> SaveAsync(T entity, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.Save(_of, entity, call), cancellationToken);
 
-    public async Task<IReadOnlyList<T>> SaveAllAsync(IEnumerable<T> entities, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.SaveAll(_of, entities, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<IReadOnlyList<T>> SaveAllAsync(IEnumerable<T> entities, CancellationToken cancellationToken) =>
+        List(call => BaseMethods<T, TId>.SaveAll(_of, entities, call), cancellationToken);
 
-    public async Task<T> InsertAsync(T entity, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.Insert(_of, entity, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<T> InsertAsync(T entity, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.Insert(_of, entity, call), cancellationToken);
 
-    public async Task<IReadOnlyList<T>> InsertAllAsync(IEnumerable<T> entities, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.InsertAll(_of, entities, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<IReadOnlyList<T>> InsertAllAsync(IEnumerable<T> entities, CancellationToken cancellationToken) =>
+        List(call => BaseMethods<T, TId>.InsertAll(_of, entities, call), cancellationToken);
 
-    public async Task<T?> FindByIdAsync(TId id, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.FindById(_of, id, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<T?> FindByIdAsync(TId id, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.FindById(_of, id, call), cancellationToken);
 
-    public async Task<bool> ExistsByIdAsync(TId id, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.ExistsById(_of, id, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<bool> ExistsByIdAsync(TId id, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.ExistsById(_of, id, call), cancellationToken);
 
-    public async Task<IReadOnlyList<T>> FindAllByIdAsync(IEnumerable<TId> ids, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.FindAllById(_of, ids, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<IReadOnlyList<T>> FindAllByIdAsync(IEnumerable<TId> ids, CancellationToken cancellationToken) =>
+        List(call => BaseMethods<T, TId>.FindAllById(_of, ids, call), cancellationToken);
 
-    public async Task<IReadOnlyList<T>> FindAllAsync(CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.FindAll(_of, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<IReadOnlyList<T>> FindAllAsync(CancellationToken cancellationToken) =>
+        List(call => BaseMethods<T, TId>.FindAll(_of, call), cancellationToken);
 
-    public async Task<IReadOnlyList<T>> FindAllAsync(Sort sort, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.FindAll(_of, sort, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<IReadOnlyList<T>> FindAllAsync(Sort sort, CancellationToken cancellationToken) =>
+        List(call => BaseMethods<T, TId>.FindAll(_of, sort, call), cancellationToken);
 
-    public async Task<IReadOnlyList<T>> FindAllAsync(
-        Expression<Func<T, bool>> filter,
-        CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.FindAll(_of, filter, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<IReadOnlyList<T>> FindAllAsync(Expression<Func<T, bool>> filter, CancellationToken cancellationToken) =>
+        List(call => BaseMethods<T, TId>.FindAll(_of, filter, call), cancellationToken);
 
-    public async Task<Page<T>> FindAllAsync(PageRequest page, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.FindAll(_of, page, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<Page<T>> FindAllAsync(PageRequest page, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.FindAll(_of, page, call), cancellationToken);
 
-    public async Task<Page<T>> FindAllAsync(
-        Expression<Func<T, bool>> filter,
-        PageRequest page,
-        CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.FindAll(_of, filter, page, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<Page<T>> FindAllAsync(
+        Expression<Func<T, bool>> filter, PageRequest page, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.FindAll(_of, filter, page, call), cancellationToken);
 
-    public async Task<IReadOnlyList<T>> FindAllAsync(Example<T> example, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.FindAll(_of, example, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<IReadOnlyList<T>> FindAllAsync(Example<T> example, CancellationToken cancellationToken) =>
+        List(call => BaseMethods<T, TId>.FindAll(_of, example, call), cancellationToken);
 
-    public async Task<Page<T>> FindAllAsync(
-        Example<T> example,
-        PageRequest page,
-        CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.FindAll(_of, example, page, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<Page<T>> FindAllAsync(Example<T> example, PageRequest page, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.FindAll(_of, example, page, call), cancellationToken);
 
-    public async Task<long> CountAsync(Example<T> example, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.Count(_of, example, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<long> CountAsync(Example<T> example, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.Count(_of, example, call), cancellationToken);
 
-    public IAsyncEnumerable<T> StreamAllAsync(CancellationToken cancellationToken) =>
-        Result(BaseMethods<T, TId>.StreamAll(_of, Blocking(cancellationToken)));
+    public IAsyncEnumerable<T> StreamAllAsync(CancellationToken cancellationToken) => _of.Observe(
+        FullName(nameof(StreamAllAsync)),
+        Call.Result(BaseMethods<T, TId>.StreamAll(_of, Call.Blocking(cancellationToken))));
 
-    public async Task<long> CountAsync(CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.Count(_of, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<long> CountAsync(CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.Count(_of, call), cancellationToken);
 
-    public async Task<long> CountAsync(Expression<Func<T, bool>> filter, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.Count(_of, filter, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<long> CountAsync(Expression<Func<T, bool>> filter, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.Count(_of, filter, call), cancellationToken);
 
-    public async Task<bool> DeleteAsync(T entity, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.Delete(_of, entity, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<bool> DeleteAsync(T entity, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.Delete(_of, entity, call), cancellationToken);
 
-    public async Task<bool> DeleteByIdAsync(TId id, CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.DeleteById(_of, id, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<bool> DeleteByIdAsync(TId id, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.DeleteById(_of, id, call), cancellationToken);
 
-    public async Task<long> DeleteAllAsync(CancellationToken cancellationToken) =>
-        await BaseMethods<T, TId>.DeleteAll(_of, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<long> DeleteAllAsync(CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.DeleteAll(_of, call), cancellationToken);
 
-    public IQueryable<T> AsQueryable() => Result(BaseMethods<T, TId>.AsQueryable(_of, default));
+    public IQueryable<T> AsQueryable() => Call.Result(BaseMethods<T, TId>.AsQueryable(_of, default));
+
+    private static string FullName(string method) =>
+        FullNames.GetOrAdd(method, static name => $"{typeof(IRepository<T>).Display()}.{name}");
+
+    private Task<TResult> Run<TResult>(
+        Func<Call, ValueTask<TResult>> work, CancellationToken token, [CallerMemberName] string method = "") =>
+        _of.Observe(FullName(method), work, Call.Async(token)).AsTask();
+
+    private async Task<IReadOnlyList<T>> List(
+        Func<Call, ValueTask<List<T>>> work, CancellationToken token, [CallerMemberName] string method = "") =>
+        await Run(work, token, method).ConfigureAwait(false);
 }
 
 internal sealed class Repository<T>(RepositoryFactory factory) : Repository<T, string>(factory), IRepository<T>

@@ -77,11 +77,11 @@ internal sealed class RepositoryDefinition
             }
             else if (method.IsGenericMethod)
             {
-                all.Generic.Add(method, closed => PlanChosen(closed, queries));
+                all.Generic.Add(method, closed => new NamedPlan(NameOf(method), PlanChosen(closed, queries)));
             }
             else
             {
-                all.Methods[method] = plan;
+                all.Methods[method] = new NamedPlan(NameOf(method), plan);
             }
         }
 
@@ -101,8 +101,10 @@ internal sealed class RepositoryDefinition
         return queries.Plan(method, faults) ?? throw new RepositoryDefinitionException(Describe(method, faults));
     }
 
+    private string NameOf(MethodInfo method) => $"{_interface.Display()}.{method.Name}";
+
     private List<string> Describe(MethodInfo method, List<Fault> faults) =>
-        faults.ConvertAll(fault => $"{_interface.Display()}.{method.Name}: {fault.Message}");
+        faults.ConvertAll(fault => $"{NameOf(method)}: {fault.Message}");
 
     private static MethodPlan? PlanMethod(
         MethodInfo method,

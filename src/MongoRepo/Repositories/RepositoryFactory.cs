@@ -3,6 +3,7 @@ using System.Reflection;
 using Castle.DynamicProxy;
 using Microsoft.Extensions.DependencyInjection;
 using MongoRepo.Operations;
+using MongoRepo.Querying;
 using MongoRepo.Transactions;
 
 namespace MongoRepo.Repositories;
@@ -55,7 +56,7 @@ internal sealed class RepositoryFactory(MongoRuntime runtime, IServiceProvider s
         {
             if (plan.Find(invocation.Method) is { } method)
             {
-                invocation.ReturnValue = method(collection, invocation.Arguments);
+                invocation.ReturnValue = method.Run(new MethodCall(method.Name, collection, invocation.Arguments));
             }
             else if (plan.Fragments.TargetOf(invocation.Method) is { } target)
             {

@@ -4,6 +4,9 @@ using MongoRepo.Querying;
 
 namespace MongoRepo.Repositories;
 
+/// <summary>A method's plan, with the name that its calls have in telemetry.</summary>
+internal sealed record NamedPlan(string Name, MethodPlan Run);
+
 /// <summary>Where each method of a repository interface goes.</summary>
 /// <param name="Methods">The plans of the methods that have no body and no fragment.</param>
 /// <param name="Generic">Plans each generic query, once its caller has chosen a type.</param>
@@ -11,15 +14,21 @@ namespace MongoRepo.Repositories;
 /// <param name="Bodies">The methods that the interface implements.</param>
 /// <param name="Transactional">The methods that run in a transaction.</param>
 internal sealed record RepositoryPlan(
-    ConcurrentDictionary<MethodInfo, MethodPlan> Methods,
-    Dictionary<MethodInfo, Func<MethodInfo, MethodPlan>> Generic,
+    ConcurrentDictionary<MethodInfo, NamedPlan> Methods,
+    Dictionary<MethodInfo, Func<MethodInfo, NamedPlan>> Generic,
     Fragments Fragments,
     DefaultMethods Bodies,
     Dictionary<MethodInfo, TransactionSettings> Transactional)
 {
-    public MethodPlan? Find(MethodInfo method) =>
-        Methods.TryGetValue(method, out var plan) ? plan
-        : method.IsGenericMethod && Generic.TryGetValue(method.GetGenericMethodDefinition(), out var planner)
-        ? Methods.GetOrAdd(method, planner)
-        : null;
+    public NamedPlan? Find(MethodInfo method)
+    {
+        if (Methods.TryGetValue(method, out var plan))
+        {
+            return plan;
+        }
+
+        return method.IsGenericMethod && Generic.TryGetValue(method.GetGenericMethodDefinition(), out var planner)
+            ? Methods.GetOrAdd(method, planner)
+            : null;
+    }
 }

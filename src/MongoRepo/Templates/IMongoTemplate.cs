@@ -263,6 +263,31 @@ public interface IMongoTemplate
     Task EnsureIndexesAsync<T>(CancellationToken cancellationToken = default)
         where T : class;
 
+    /// <summary>
+    /// Inserts the documents of a JSON file that are not stored yet, and counts them. The file holds an array, JSON
+    /// Lines or objects in a row, in plain or Extended JSON.
+    /// </summary>
+    /// <exception cref="SeedFileException">The file is bad, and has changed nothing.</exception>
+    Task<long> ImportJsonAsync<T>(
+        string path, ImportOptions? options = null, CancellationToken cancellationToken = default)
+        where T : class;
+
+    /// <summary>Gives the committed changes of a collection, until it is cancelled.</summary>
+    /// <exception cref="ChangeHistoryLostException">The server no longer has the next change.</exception>
+    IAsyncEnumerable<Change<T>> WatchAsync<T>(
+        WatchOptions? options = null, CancellationToken cancellationToken = default)
+        where T : class;
+
+    /// <summary>Gives the changes whose entity matches. Deletes and drops have none, and are always given.</summary>
+    /// <exception cref="ChangeHistoryLostException">The server no longer has the next change.</exception>
+    IAsyncEnumerable<Change<T>> WatchAsync<T>(
+        FilterDefinition<T> filter, WatchOptions? options = null, CancellationToken cancellationToken = default)
+        where T : class;
+
+    /// <summary>Forgets a subscriber's position, and says whether it had one. It then begins at the present.</summary>
+    Task<bool> ResetSubscriberAsync<T>(string subscriber, CancellationToken cancellationToken = default)
+        where T : class;
+
     /// <inheritdoc cref="IReadOnlyRepository{T, TId}.AsQueryable"/>
     IQueryable<T> AsQueryable<T>()
         where T : class;

@@ -1,10 +1,12 @@
 using MongoDB.Bson;
 using MongoDB.Driver;
+using MongoRepo.ChangeStreams;
 using MongoRepo.Indexes;
 using MongoRepo.Operations;
 using MongoRepo.Operations.Linq;
 using MongoRepo.Operations.Writing;
 using MongoRepo.Repositories;
+using MongoRepo.Seeding;
 using static MongoRepo.Calls.Call;
 
 namespace MongoRepo.Templates;
@@ -230,6 +232,21 @@ internal sealed class MongoTemplate(
 
     public async Task EnsureIndexesAsync<T>(CancellationToken cancellationToken)
         where T : class => await indexes.Ensure(Of<T>(), again: true, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<long> ImportJsonAsync<T>(string path, ImportOptions? options, CancellationToken cancellationToken)
+        where T : class =>
+        await JsonImport.Run(Of<T>(), path, options, Async(cancellationToken)).ConfigureAwait(false);
+
+    public IAsyncEnumerable<Change<T>> WatchAsync<T>(WatchOptions? options, CancellationToken cancellationToken)
+        where T : class => WatchAsync(FilterDefinition<T>.Empty, options, cancellationToken);
+
+    public IAsyncEnumerable<Change<T>> WatchAsync<T>(
+        FilterDefinition<T> filter, WatchOptions? options, CancellationToken cancellationToken)
+        where T : class =>
+        Watcher<T>.Watch(Of<T>(), Reads<T>().Find(filter).Filter, options ?? new WatchOptions(), cancellationToken);
+
+    public async Task<bool> ResetSubscriberAsync<T>(string subscriber, CancellationToken cancellationToken)
+        where T : class => await new Checkpoint(Of<T>(), subscriber).Remove(cancellationToken).ConfigureAwait(false);
 
     private MongoTemplate Copy(Place place, QueryOptions options) =>
         new(runtime, repositories, indexes, services) { _place = place, _options = options };

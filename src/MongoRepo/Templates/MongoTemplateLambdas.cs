@@ -150,5 +150,13 @@ public static class MongoTemplateLambdas
         CancellationToken cancellationToken = default)
         where T : class => template.FindAndDeleteAsync(Of(filter), sort, cancellationToken);
 
+    /// <summary>Gives the changes whose entity matches. Deletes and drops have none, and are always given.</summary>
+    public static IAsyncEnumerable<Change<T>> WatchAsync<T>(
+        this IMongoTemplate template,
+        Expression<Func<T, bool>> filter,
+        WatchOptions? options = null,
+        CancellationToken cancellationToken = default)
+        where T : class => template.WatchAsync(Of(filter), options, cancellationToken);
+
     private static FilterDefinition<T> Of<T>(Expression<Func<T, bool>> filter) => filter;
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using MongoDB.Bson;
 using MongoDB.Driver;
 using MongoDB.Driver.Core.Servers;
 
@@ -36,6 +37,15 @@ internal sealed class Ambient
         Scope?.RequireWritable();
         return Read(command, call);
     }
+
+    /// <summary>Sends one write to a collection that holds no entities.</summary>
+    public ValueTask<BulkWriteResult<BsonDocument>> Write(
+        IMongoCollection<BsonDocument> collection, WriteModel<BsonDocument> write, CancellationToken token) =>
+        Write<BulkWriteResult<BsonDocument>>(
+            (session, call) => session is null
+                ? new(collection.BulkWriteAsync([write], null, call.Token))
+                : new(collection.BulkWriteAsync(session, [write], null, call.Token)),
+            Call.Async(token));
 
     /// <summary>Whether the server is anything but a standalone one.</summary>
     public async ValueTask<bool> HasTransactions(Call call)

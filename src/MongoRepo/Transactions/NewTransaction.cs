@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 using MongoDB.Driver;
+using MongoRepo.Diagnostics;
 
 namespace MongoRepo.Transactions;
 
@@ -9,6 +10,7 @@ namespace MongoRepo.Transactions;
 /// </summary>
 internal sealed class NewTransaction<T>(
     Ambient ambient,
+    Telemetry telemetry,
     Func<Call, ValueTask<T>> work,
     TransactionSettings settings,
     Call call)
@@ -26,6 +28,7 @@ internal sealed class NewTransaction<T>(
 
     private Transaction? _attempt;
     private ExceptionDispatchInfo? _tolerated;
+    private int _attempts;
     private int _refusedCommits;
     private bool _isCommitting;
     private T _result = default!;
@@ -57,6 +60,7 @@ internal sealed class NewTransaction<T>(
     // commit that is cut short leaves nobody knowing what happened.
     private async ValueTask Commit()
     {
+        using var observation = telemetry.StartTransaction();
         using var session = ambient.Client.StartSession();
         try
         {
@@ -72,6 +76,7 @@ internal sealed class NewTransaction<T>(
                 Transaction.MarkCommitUnknown(error);
             }
 
+            observation?.Fail(error);
             _attempt?.Undo(Transaction.MayHaveCommitted(error));
             throw;
         }
@@ -123,6 +128,11 @@ internal sealed class NewTransaction<T>(
     private async ValueTask<bool> Attempt(IClientSessionHandle session)
     {
         ForgetLastAttempt();
+        if (++_attempts > 1)
+        {
+            telemetry.CountRetry(_attempts);
+        }
+
         var transaction = _attempt = new Transaction(session, _options);
         _result = await Work(transaction).ConfigureAwait(false);
         if (transaction.IsAbandoned && !Transaction.IsTransient(transaction.Failure))

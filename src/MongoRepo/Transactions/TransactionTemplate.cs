@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
+using MongoRepo.Diagnostics;
 
 namespace MongoRepo.Transactions;
 
 /// <summary>Applies a unit of work's propagation and timeout. <see cref="NewTransaction{T}"/> does the rest.</summary>
-internal sealed class TransactionTemplate(Ambient ambient) : ITransactionTemplate
+internal sealed class TransactionTemplate(Ambient ambient, Telemetry telemetry) : ITransactionTemplate
 {
     public ITransaction? Current => ambient.Scope is { Transaction.HasEnded: false } scope ? scope : null;
 
@@ -107,7 +108,7 @@ internal sealed class TransactionTemplate(Ambient ambient) : ITransactionTemplat
             (Propagation.Mandatory, null) => throw new TransactionUsageException(
                 "This work has Propagation.Mandatory, but was called outside a transaction. Start one first."),
             (Propagation.Required or Propagation.RequiresNew, null) =>
-                new NewTransaction<T>(ambient, work, settings, call).Run(),
+                new NewTransaction<T>(ambient, telemetry, work, settings, call).Run(),
             (Propagation.Never, _) or (_, null) => RunIn(null, work, settings, call),
             _ => Join(running, work, settings, call),
         };

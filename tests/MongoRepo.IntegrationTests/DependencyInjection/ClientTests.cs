@@ -32,8 +32,8 @@ public sealed class ClientTests : DatabaseTest
     [Test]
     public async Task OwnClient_EndsWithItsContainer_AndLeavesAnEqualOneWorking()
     {
-        var first = Container(options => options.ConfigureClient = null);
-        var second = Container(options => options.ConfigureClient = null);
+        var first = Plain();
+        await using var second = Plain();
         var ended = first.GetRequiredService<IRepository<Memo>>();
         var working = second.GetRequiredService<IRepository<Memo>>();
         await ended.SaveAsync(new Memo(1));
@@ -42,6 +42,10 @@ public sealed class ClientTests : DatabaseTest
 
         await Assert.ThrowsAsync<ObjectDisposedException>(() => ended.CountAsync());
         Assert.That(await working.CountAsync(), Is.EqualTo(1));
+
+        ServiceProvider Plain() => new ServiceCollection()
+            .AddMongoRepositories(TestServer.Instance.ConnectionString, options => options.Database = DatabaseName)
+            .Services.BuildServiceProvider();
     }
 
     [Test]

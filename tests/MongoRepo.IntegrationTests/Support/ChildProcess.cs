@@ -34,13 +34,20 @@ public sealed class ChildProcess : IDisposable
     public async Task<string> ReadLine() => await _process.StandardOutput.ReadLineAsync().WaitAsync(Patience)
         ?? throw new InvalidOperationException($"The process ended early: {await _errors}");
 
+    /// <summary>Waits for the end of the output, and gives the lines that have not been read.</summary>
+    public async Task<string[]> Rest()
+    {
+        var output = await _process.StandardOutput.ReadToEndAsync().WaitAsync(Patience);
+        return output.Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries);
+    }
+
     /// <summary>Waits for a successful end, and gives the rest of the output.</summary>
     public async Task<string[]> Finish()
     {
-        var output = await _process.StandardOutput.ReadToEndAsync().WaitAsync(Patience);
+        var lines = await Rest();
         await _process.WaitForExitAsync();
-        Assert.That(_process.ExitCode, Is.Zero, $"{output}{await _errors}");
-        return output.Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries);
+        Assert.That(_process.ExitCode, Is.Zero, string.Join(Environment.NewLine, [.. lines, await _errors]));
+        return lines;
     }
 
     public async Task Signal(string signal)

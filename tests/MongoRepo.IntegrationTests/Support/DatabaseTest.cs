@@ -1,21 +1,24 @@
+using System.Text;
 using Microsoft.Extensions.Logging;
 using MongoRepo.Testing;
 
 namespace MongoRepo.IntegrationTests;
 
-/// <summary>Gives each test a container and a database of its own.</summary>
+/// <summary>Gives each test a <see cref="MongoTestContext"/>, and plain access to what is stored.</summary>
 public abstract class DatabaseTest
 {
     // Without this, each remaining test would wait for its own timeouts.
     private static volatile bool s_serverIsGone;
 
-    private readonly List<ServiceProvider> _containers = [];
+    private readonly List<string> _files = [];
     private ServiceProvider? _services;
 
-    protected string DatabaseName { get; } = TestServer.Instance.CreateDatabaseName();
+    protected MongoTestContext Context { get; } = new(TestServer.Instance);
+
+    protected string DatabaseName => Context.DatabaseName;
 
     /// <summary>The real name of the logical database "other".</summary>
-    protected string OtherDatabaseName { get; } = TestServer.Instance.CreateDatabaseName();
+    protected string OtherDatabaseName => Context.GetDatabaseName("other");
 
     protected LogRecorder Logs { get; } = new();
 
@@ -25,7 +28,7 @@ public abstract class DatabaseTest
 
     protected IMongoDatabase Database => TestServer.Client.GetDatabase(DatabaseName);
 
-    protected CommandRecorder Commands { get; } = new();
+    protected CommandRecorder Commands => Context.Commands;
 
     protected IServiceProvider Services => _services ??= Container(Configure, Register);
 
@@ -33,16 +36,17 @@ public abstract class DatabaseTest
     public void RequireServer() => Assert.That(s_serverIsGone, Is.False, "The server stopped in an earlier test.");
 
     [TearDown]
-    public async Task DisposeContainers()
+    public async Task CleanUp()
     {
-        foreach (var container in _containers)
+        _files.ForEach(File.Delete);
+        try
         {
-            await container.DisposeAsync();
+            await (s_serverIsGone ? default : Context.DisposeAsync());
         }
-
-        if (!s_serverIsGone)
+        catch (TimeoutException)
         {
-            await DropDatabase();
+            s_serverIsGone = true;
+            throw;
         }
     }
 
@@ -55,29 +59,19 @@ public abstract class DatabaseTest
     }
 
     protected ServiceProvider Container(
-        Action<MongoRepoOptions>? configure = null,
-        Action<MongoRepoBuilder>? add = null)
-    {
-        var services = new ServiceCollection().AddLogging(log => log.AddProvider(Logs).SetMinimumLevel(LogLevel.Debug));
-        var builder = services.AddMongoRepositories(TestServer.Instance.ConnectionString, options =>
-        {
-            options.Database = DatabaseName;
-            options.Databases["other"] = OtherDatabaseName;
-            options.ConfigureClient = settings =>
+        Action<MongoRepoOptions>? configure = null, Action<MongoRepoBuilder>? add = null) =>
+        Context.CreateContainer(
+            builder =>
             {
-                settings.ApplicationName = DatabaseName;
-                Commands.Attach(settings);
-            };
-            configure?.Invoke(options);
-        });
-        add?.Invoke(builder);
-        _containers.Add(services.BuildServiceProvider(new ServiceProviderOptions
-        {
-            ValidateScopes = true,
-            ValidateOnBuild = true,
-        }));
-        return _containers[^1];
-    }
+                builder.Services.AddLogging(log => log.AddProvider(Logs).SetMinimumLevel(LogLevel.Debug));
+                add?.Invoke(builder);
+            },
+            options =>
+            {
+                options.Databases["other"] = OtherDatabaseName;
+                options.ConfigureClient = settings => settings.ApplicationName = DatabaseName;
+                configure?.Invoke(options);
+            });
 
     protected IRepository<T> Repository<T>()
         where T : class => Services.GetRequiredService<IRepository<T>>();
@@ -91,9 +85,8 @@ public abstract class DatabaseTest
         : Database.GetCollection<BsonDocument>(collection);
 
     /// <summary>Under Wine, the server crashes when two callers create one collection at the same moment.</summary>
-    protected Task CreateBeforeRacing(params string[] collections) =>
-        Task.WhenAll(collections.Select(Raw)
-            .Select(it => it.Database.CreateCollectionAsync(it.CollectionNamespace.CollectionName)));
+    protected Task CreateBeforeRacing(params string[] collections) => Task.WhenAll(collections.Select(Raw)
+        .Select(it => it.Database.CreateCollectionAsync(it.CollectionNamespace.CollectionName)));
 
     protected Task Store(string collection, params string[] documents) =>
         Raw(collection).InsertManyAsync(documents.Select(BsonDocument.Parse));
@@ -110,17 +103,13 @@ public abstract class DatabaseTest
     /// <summary>Makes commands of this test's containers fail, and no others.</summary>
     protected Task<FailPoint> Fail(string mode, string data) => FailPoint.Set(DatabaseName, mode, data);
 
-    private async Task DropDatabase()
+    /// <summary>Writes a file that lasts as long as the test, and gives its path.</summary>
+    protected string FileOf(byte[] content)
     {
-        try
-        {
-            await TestServer.Client.DropDatabaseAsync(DatabaseName);
-            await TestServer.Client.DropDatabaseAsync(OtherDatabaseName);
-        }
-        catch (TimeoutException)
-        {
-            s_serverIsGone = true;
-            throw;
-        }
+        _files.Add(Path.GetTempFileName());
+        File.WriteAllBytes(_files[^1], content);
+        return _files[^1];
     }
+
+    protected string FileOf(string text) => FileOf(Encoding.UTF8.GetBytes(text));
 }

@@ -18,15 +18,11 @@ public sealed class TestServer
     [OneTimeSetUp]
     public static async Task Start()
     {
-        Instance = await MongoTestServer.StartAsync(new MongoTestServerOptions { EnableTestCommands = true });
+        Instance = await MongoTestServer.GetSharedAsync();
         Client = new MongoClient(Instance.ConnectionString);
         await TestContext.Progress.WriteLineAsync($"MongoDB is {Instance.Description}.");
     }
 
     [OneTimeTearDown]
-    public static async Task Stop()
-    {
-        Client?.Dispose();
-        await (Instance?.DisposeAsync() ?? ValueTask.CompletedTask);
-    }
+    public static void Stop() => Client?.Dispose();
 }

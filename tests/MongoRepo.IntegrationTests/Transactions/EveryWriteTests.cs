@@ -56,6 +56,7 @@ public sealed class EveryWriteTests : DatabaseTest
         ["template DeleteOne"] = (_, template) => template.DeleteOneAsync<Thing>("{}"),
         ["template DeleteMany"] = (_, template) => template.DeleteManyAsync<Thing>("{}"),
         ["template BulkWrite"] = (_, template) => template.BulkWriteAsync([new UpdateOneModel<Thing>("{}", Rename)]),
+        ["template ImportJson"] = (_, template) => Import(template),
         ["template Save"] = (_, template) => template.SaveAsync(New),
         ["template Save, other database"] = (_, template) => template.ForDatabase("other").SaveAsync(New),
     };
@@ -84,6 +85,20 @@ public sealed class EveryWriteTests : DatabaseTest
         Assert.That(await Everything(), Is.Not.EqualTo(before), "The row writes nothing even when it commits.");
 
         Task Write() => Writes[name](Get<IThings>(), Template);
+    }
+
+    private static async Task Import(IMongoTemplate template)
+    {
+        var path = Path.GetTempFileName();
+        try
+        {
+            await File.WriteAllTextAsync(path, """{ "id": 9, "name": "new" }""");
+            await template.ImportJsonAsync<Thing>(path);
+        }
+        finally
+        {
+            File.Delete(path);
+        }
     }
 
     private async Task<BsonArray> Everything() =>

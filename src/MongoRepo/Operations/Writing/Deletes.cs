@@ -31,7 +31,7 @@ internal static class Deletes
             return false;
         }
 
-        var stale = Refusal.Stale(model.Type, collection.Name, version ?? 0);
+        var stale = Refusal.Stale(model.Type, collection, version ?? 0);
         stale.Failures = [new EntityFailure(entity, 0, stale)];
         throw stale;
     }

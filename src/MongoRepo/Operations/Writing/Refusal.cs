@@ -26,9 +26,13 @@ internal sealed record Refusal(
         _ => false,
     };
 
-    public static OptimisticConcurrencyException Stale(Type entity, string collection, long version) => new(
-        $"The {entity.Display()} has version {version}, but its document in '{collection}' has been changed or " +
-        "deleted since. Load it again, and repeat the change.");
+    public static OptimisticConcurrencyException Stale(Type entity, EntityCollection collection, long version)
+    {
+        collection.Runtime.Telemetry.CountVersionConflict(collection.Database, collection.Name);
+        return new OptimisticConcurrencyException(
+            $"The {entity.Display()} has version {version}, but its document in '{collection.Name}' has been " +
+            "changed or deleted since. Load it again, and repeat the change.");
+    }
 
     public static Exception Report(List<Refusal> refusals, int total)
     {
@@ -66,7 +70,7 @@ internal sealed record Refusal(
         var collection = Write.Collection.Name;
         if (IsStale)
         {
-            return Stale(type, collection, Write.ExpectedVersion ?? 0);
+            return Stale(type, Write.Collection, Write.ExpectedVersion ?? 0);
         }
 
         if (!IsDuplicate)

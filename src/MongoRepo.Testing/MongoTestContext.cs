@@ -1,0 +1,139 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using MongoDB.Driver;
+
+namespace MongoRepo.Testing;
+
+/// <summary>
+/// What one test needs: fresh databases, containers that work in them, and a record of their commands. Disposing it
+/// disposes the containers and drops the databases.
+/// </summary>
+public sealed class MongoTestContext : IAsyncDisposable
+{
+    private readonly MongoTestServer _server;
+    private readonly ConcurrentDictionary<string, string> _databases = new(StringComparer.OrdinalIgnoreCase);
+    private readonly ConcurrentQueue<ServiceProvider> _containers = new();
+    private int _databaseCount;
+
+    /// <summary>Reserves databases on a server. <see cref="StartAsync"/> also makes and starts a container.</summary>
+    public MongoTestContext(MongoTestServer server)
+    {
+        ArgumentNullException.ThrowIfNull(server);
+        _server = server;
+        DatabaseName = server.CreateDatabaseName();
+    }
+
+    /// <summary>The real name of the default database.</summary>
+    public string DatabaseName { get; }
+
+    /// <summary>The commands that this context's containers have sent.</summary>
+    public CommandRecorder Commands { get; } = new();
+
+    /// <summary>The first container.</summary>
+    public IServiceProvider Services => _containers.TryPeek(out var first)
+        ? first
+        : throw new InvalidOperationException("There is no container yet. Use StartAsync, or call CreateContainer.");
+
+    /// <summary>
+    /// Makes a context on the shared server, and runs its container's start-up: migrations, indexes and seed files.
+    /// Their commands are not recorded.
+    /// </summary>
+    /// <param name="register">Adds repositories, migrations, seed files and other services.</param>
+    /// <param name="configure">Changes the options. The server and the databases are always the test's.</param>
+    /// <param name="cancellationToken">Stops the start-up.</param>
+    public static async Task<MongoTestContext> StartAsync(
+        Action<MongoRepoBuilder>? register = null,
+        Action<MongoRepoOptions>? configure = null,
+        CancellationToken cancellationToken = default)
+    {
+        var server = await MongoTestServer.GetSharedAsync(cancellationToken).ConfigureAwait(false);
+        var context = new MongoTestContext(server);
+        try
+        {
+            var container = context.CreateContainer(register, configure);
+            await container.InitializeMongoRepositoriesAsync(cancellationToken).ConfigureAwait(false);
+            context.Commands.Clear();
+            return context;
+        }
+        catch
+        {
+            await context.DisposeAsync().ConfigureAwait(false);
+            throw;
+        }
+    }
+
+    /// <summary>Resolves a service of the first container.</summary>
+    public T Get<T>()
+        where T : notnull => Services.GetRequiredService<T>();
+
+    /// <summary>Imports a JSON file through the first container, and counts the documents that were inserted.</summary>
+    public Task<long> SeedAsync<T>(string path, CancellationToken cancellationToken = default)
+        where T : class => Get<IMongoTemplate>().ImportJsonAsync<T>(path, null, cancellationToken);
+
+    /// <summary>The real name of a logical database in this test.</summary>
+    public string GetDatabaseName(string logicalName) =>
+        _databases.GetOrAdd(logicalName, _ => $"{DatabaseName}_{Interlocked.Increment(ref _databaseCount)}");
+
+    /// <summary>Makes a container, and does not start it. A second one stands for another instance.</summary>
+    /// <param name="register">Adds repositories, migrations, seed files and other services.</param>
+    /// <param name="configure">Changes the options. The server and the databases are always the test's.</param>
+    public ServiceProvider CreateContainer(
+        Action<MongoRepoBuilder>? register = null, Action<MongoRepoOptions>? configure = null)
+    {
+        var services = new ServiceCollection();
+        var builder = services.AddMongoRepositories(_server.ConnectionString, configure);
+        register?.Invoke(builder);
+        Redirect(services);
+
+        var checks = new ServiceProviderOptions { ValidateScopes = true, ValidateOnBuild = true };
+        var container = services.BuildServiceProvider(checks);
+        _containers.Enqueue(container);
+        return container;
+    }
+
+    /// <summary>
+    /// Points an application's own registration at this test's server and databases, as for a
+    /// <c>WebApplicationFactory</c>. Call it last: it also replaces an <see cref="IMongoClient"/> that is registered.
+    /// </summary>
+    public void Redirect(IServiceCollection services)
+    {
+        ArgumentNullException.ThrowIfNull(services);
+        var hasOwnClient = services.Any(
+            service => service.ServiceType == typeof(IMongoClient) && !service.IsKeyedService);
+        if (hasOwnClient)
+        {
+            services.RemoveAll<IMongoClient>().AddSingleton<IMongoClient>(_ => CreateClient());
+        }
+
+        services.PostConfigure<MongoRepoOptions>(options =>
+        {
+            options.ConnectionString = _server.ConnectionString;
+            options.Database = DatabaseName;
+            foreach (var logical in options.Databases.Keys.Concat(LogicalDatabases.InUse()).ToList())
+            {
+                options.Databases[logical] = GetDatabaseName(logical);
+            }
+
+            options.ConfigureClient += hasOwnClient ? null : Commands.Attach;
+        });
+    }
+
+    /// <inheritdoc/>
+    public async ValueTask DisposeAsync()
+    {
+        while (_containers.TryDequeue(out var container))
+        {
+            await container.DisposeAsync().ConfigureAwait(false);
+        }
+
+        await _server.DropDatabasesAsync(DatabaseName).ConfigureAwait(false);
+    }
+
+    private MongoClient CreateClient()
+    {
+        var settings = MongoClientSettings.FromConnectionString(_server.ConnectionString);
+        Commands.Attach(settings);
+        return new MongoClient(settings);
+    }
+}

@@ -1,0 +1,17 @@
+namespace MongoRepo;
+
+/// <summary>How changes are watched.</summary>
+public sealed record WatchOptions
+{
+    /// <summary>
+    /// A name under which the position is stored, so that watching goes on there after a restart. A change counts as
+    /// handled when the next one is asked for. By default, watching begins at the present.
+    /// </summary>
+    public string? Subscriber { get; init; }
+
+    /// <summary>The kinds of change to give. The default is all.</summary>
+    public IReadOnlyCollection<ChangeKind>? Kinds { get; init; }
+
+    /// <summary>Is called once the server is watching. No change after that is missed.</summary>
+    public Action? OnStarted { get; init; }
+}

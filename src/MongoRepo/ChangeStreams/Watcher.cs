@@ -1,0 +1,168 @@
+using System.Runtime.CompilerServices;
+using MongoDB.Bson;
+using MongoDB.Driver;
+using MongoRepo.Diagnostics;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations;
+
+namespace MongoRepo.ChangeStreams;
+
+/// <summary>
+/// Gives one caller the changes of a collection as entities, and keeps track of those it has handled.
+/// </summary>
+internal sealed class Watcher<T>
+    where T : class
+{
+    private static readonly TimeSpan SaveWhileBusy = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan SaveWhileIdle = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan PatienceToSave = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan PauseAfterError = TimeSpan.FromMilliseconds(500);
+
+    private readonly EntityCollection _collection;
+    private readonly Checkpoint? _checkpoint;
+
+    private Watcher(EntityCollection collection, string? subscriber)
+    {
+        _collection = collection;
+        _checkpoint = subscriber is null ? null : new Checkpoint(collection, subscriber);
+    }
+
+    public static async IAsyncEnumerable<Change<T>> Watch(
+        EntityCollection collection,
+        BsonDocument filter,
+        WatchOptions options,
+        [EnumeratorCancellation] CancellationToken token)
+    {
+        var watcher = new Watcher<T>(collection, options.Subscriber);
+        var events = ChangeFilter.For(collection.Entity.Restrict(filter), options.Kinds);
+        using var feed = new ChangeFeed(collection, events, options.Subscriber);
+        await watcher.Start(feed, token).ConfigureAwait(false);
+        options.OnStarted?.Invoke();
+
+        BsonDocument? handled = null;
+        try
+        {
+            while (true)
+            {
+                var batch = await watcher.Persist(() => feed.Next(token), token).ConfigureAwait(false);
+                await foreach (var (change, position) in watcher.Map(batch, token).ConfigureAwait(false))
+                {
+                    token.ThrowIfCancellationRequested();
+                    yield return change;
+                    handled = position;
+                    await watcher.Save(handled, SaveWhileBusy).ConfigureAwait(false);
+                }
+
+                // A quiet collection's position has to move too, or it would fall out of the oplog.
+                handled = feed.Position;
+                await watcher.Save(handled, batch.Count == 0 ? SaveWhileIdle : TimeSpan.Zero).ConfigureAwait(false);
+            }
+        }
+        finally
+        {
+            await watcher.Save(handled, TimeSpan.Zero).ConfigureAwait(false);
+        }
+    }
+
+    private static DateTimeOffset TimeOf(BsonDocument change) => change.GetValue("wallTime", null) is BsonDateTime exact
+        ? exact.ToUniversalTime()
+        : DateTimeOffset.FromUnixTimeSeconds((uint)change["clusterTime"].AsBsonTimestamp.Timestamp);
+
+    private async Task Start(ChangeFeed feed, CancellationToken token)
+    {
+        if (_collection.Runtime.Ambient.Transaction is not null)
+        {
+            throw new TransactionUsageException("Changes cannot be watched in a transaction. Watch outside it.");
+        }
+
+        var stored = _checkpoint is null ? null : await _checkpoint.Load(token).ConfigureAwait(false);
+        await feed.Open(stored, token).ConfigureAwait(false);
+        if (_checkpoint is not null && stored is null && feed.Position is { } start)
+        {
+            await _checkpoint.Save(start, token).ConfigureAwait(false);
+        }
+    }
+
+    private async IAsyncEnumerable<(Change<T> Change, BsonDocument Position)> Map(
+        List<BsonDocument> batch, [EnumeratorCancellation] CancellationToken token)
+    {
+        var changes = batch.FindAll(each => each[ChangeFilter.Operation] != ChangeFilter.Invalidate);
+        var documents = changes.Select(each => each.GetValue(ChangeFilter.Document, null)).OfType<BsonDocument>();
+        var loaded = await TryLoadTogether([.. documents], token).ConfigureAwait(false);
+        foreach (var stored in changes)
+        {
+            T? entity = null;
+            if (stored.GetValue(ChangeFilter.Document, null) is BsonDocument document)
+            {
+                entity = loaded?.Dequeue() ?? (await Load([document], token).ConfigureAwait(false))[0];
+            }
+
+            var change = new Change<T>
+            {
+                Kind = ChangeFilter.Kinds[stored[ChangeFilter.Operation].AsString],
+                Id = stored.GetValue("documentKey", null) is { } key
+                    ? BsonValues.To(_collection.Entity.Id.Member.Serializer, key["_id"])
+                    : null,
+                Entity = entity,
+                Time = TimeOf(stored),
+            };
+            yield return (change, stored["_id"].AsBsonDocument);
+        }
+    }
+
+    // A document that does not fit is to fail in its own turn, after those before it have been handled.
+    private async Task<Queue<T>?> TryLoadTogether(List<BsonDocument> documents, CancellationToken token)
+    {
+        try
+        {
+            return new Queue<T>(await Load(documents, token).ConfigureAwait(false));
+        }
+        catch (MappingException)
+        {
+            return null;
+        }
+    }
+
+    private Task<List<T>> Load(List<BsonDocument> documents, CancellationToken token)
+    {
+        var rows = documents.ConvertAll(document => document.ToBson());
+        return Persist(() => _collection.Entities<T>().Load(rows, Call.Async(token)).AsTask(), token);
+    }
+
+    private async Task<TResult> Persist<TResult>(Func<Task<TResult>> work, CancellationToken token)
+    {
+        while (true)
+        {
+            try
+            {
+                return await work().ConfigureAwait(false);
+            }
+            catch (Exception error) when (ChangeFeed.WillPass(error))
+            {
+                _collection.Runtime.Logger.WatchInterrupted(_collection.Name, error.GetType().Name);
+                await Task.Delay(PauseAfterError, token).ConfigureAwait(false);
+            }
+        }
+    }
+
+    // It takes no token of the caller's: what was handled before a cancellation is still handled.
+    private async Task Save(BsonDocument? position, TimeSpan interval)
+    {
+        if (_checkpoint is null || position is null || _checkpoint.Age < interval)
+        {
+            return;
+        }
+
+        using var patience = new CancellationTokenSource(PatienceToSave);
+        try
+        {
+            await _checkpoint.Save(position, patience.Token).ConfigureAwait(false);
+        }
+        catch (Exception error) when (ChangeFeed.WillPass(error) ||
+            error is OperationCanceledException or MongoWriteException { WriteError: null })
+        {
+            // An older position only repeats changes, and the next save makes up for this one.
+            _collection.Runtime.Logger.WatchInterrupted(_collection.Name, error.GetType().Name);
+        }
+    }
+}

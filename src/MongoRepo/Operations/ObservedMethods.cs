@@ -1,0 +1,60 @@
+using System.Runtime.CompilerServices;
+using MongoRepo.Diagnostics;
+
+namespace MongoRepo.Operations;
+
+/// <summary>Gives the call of a repository method its span and its measured time.</summary>
+internal static class ObservedMethods
+{
+    public static async ValueTask<T> Observe<TState, T>(
+        this EntityCollection collection, string method, Func<TState, ValueTask<T>> work, TState state)
+    {
+        using var observation = collection.Start(method);
+        try
+        {
+            return await work(state).ConfigureAwait(false);
+        }
+        catch (Exception error)
+        {
+            observation?.Fail(error);
+            throw;
+        }
+    }
+
+    /// <summary>The span of a stream lasts from its first row to its end.</summary>
+    public static IAsyncEnumerable<T> Observe<T>(
+        this EntityCollection collection, string method, IAsyncEnumerable<T> rows) =>
+        collection.Runtime.Telemetry.ObservesMethods ? Enumerate(collection, method, rows, default) : rows;
+
+    private static Observation? Start(this EntityCollection collection, string method) =>
+        collection.Runtime.Telemetry.StartMethod(method, collection.Database, collection.Name);
+
+    private static async IAsyncEnumerable<T> Enumerate<T>(
+        EntityCollection collection,
+        string method,
+        IAsyncEnumerable<T> rows,
+        [EnumeratorCancellation] CancellationToken token)
+    {
+        using var observation = collection.Start(method);
+        var enumerator = rows.GetAsyncEnumerator(token);
+        await using var closing = enumerator.ConfigureAwait(false);
+        while (true)
+        {
+            try
+            {
+                observation?.Resume();
+                if (!await enumerator.MoveNextAsync().ConfigureAwait(false))
+                {
+                    break;
+                }
+            }
+            catch (Exception error)
+            {
+                observation?.Fail(error);
+                throw;
+            }
+
+            yield return enumerator.Current;
+        }
+    }
+}

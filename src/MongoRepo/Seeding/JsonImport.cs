@@ -1,0 +1,201 @@
+using MongoDB.Bson;
+using MongoRepo.Diagnostics;
+using MongoRepo.Mapping;
+using MongoRepo.Operations;
+using MongoRepo.Operations.Reading;
+using MongoRepo.Operations.Writing;
+using MongoRepo.Seeding.Reading;
+
+namespace MongoRepo.Seeding;
+
+/// <summary>
+/// Imports one file. It reads it once to check it and once to write it, and holds one batch at a time. What only the
+/// server or a callback can refuse shows while writing, and then the documents before it are taken out again.
+/// </summary>
+internal sealed class JsonImport
+{
+    private const int BatchDocuments = 1000;
+    private const int BatchBytes = 2 * 1024 * 1024;
+
+    private readonly EntityCollection _collection;
+    private readonly FileStream _file;
+    private readonly string _path;
+    private readonly ImportOptions _options;
+    private readonly Call _call;
+    private readonly SeedMapper _mapper;
+    private readonly SeedIds _ids;
+    private readonly System.Collections.BitArray _isInserted = new(0);
+    private ImportProgress _progress;
+
+    private JsonImport(EntityCollection collection, FileStream file, string path, ImportOptions options, Call call)
+    {
+        _collection = collection;
+        _file = file;
+        _path = path;
+        _options = options;
+        _call = call;
+        _mapper = new SeedMapper(collection, options.UnknownKeys);
+        _ids = new SeedIds(collection.Entity, file.Length);
+    }
+
+    /// <summary>Gives the number of documents that were inserted.</summary>
+    public static async Task<long> Run(EntityCollection collection, string path, ImportOptions? options, Call call)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        collection.Runtime.Ambient.Scope?.RequireWritable();
+        using var file = Open(path);
+        var import = new JsonImport(collection, file, path, options ?? new ImportOptions(), call);
+        await import.Check().ConfigureAwait(false);
+        await import.Write().ConfigureAwait(false);
+        collection.Runtime.Logger.Imported(import._progress.Inserted, import._progress.Checked, path);
+        return import._progress.Inserted;
+    }
+
+    private static FileStream Open(string path)
+    {
+        // A service's working directory is rarely its own.
+        var besideProgram = Path.Combine(AppContext.BaseDirectory, path);
+        FileStream file;
+        try
+        {
+            file = File.OpenRead(!File.Exists(path) && File.Exists(besideProgram) ? besideProgram : path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new SeedFileException(path, null, $"The file cannot be opened. {error.Message}", error);
+        }
+
+        if (!file.CanSeek)
+        {
+            file.Dispose();
+            throw new SeedFileException(path, null, "An import reads its input twice, so it needs a file, not a pipe.");
+        }
+
+        return file;
+    }
+
+    private async Task Check()
+    {
+        var entities = new SeedEntities(_collection);
+        await foreach (var batch in Read(CheckOne).ConfigureAwait(false))
+        {
+            Report(_progress with { Checked = _progress.Checked + batch.Count, Fraction = ShareRead() / 2 });
+        }
+
+        if (_ids.MayRepeatAnId)
+        {
+            await Read(_ids.Assign).CountAsync(_call.Token).ConfigureAwait(false);
+        }
+
+        void CheckOne(BsonDocument mapped)
+        {
+            _ids.Note(mapped);
+            entities.Create(mapped);
+        }
+    }
+
+    private async Task Write()
+    {
+        _isInserted.Length = (int)_progress.Checked;
+        var writer = new SeedBatch(_collection, _path, NoteInserted);
+        try
+        {
+            await foreach (var batch in Read(_ids.Assign).ConfigureAwait(false))
+            {
+                await writer.Write(batch, _call).ConfigureAwait(false);
+                var skipped = batch[^1].Index + 1 - _progress.Inserted;
+                Report(_progress with { Skipped = skipped, Fraction = (1 + ShareRead()) / 2 });
+            }
+        }
+        catch (SeedFileException error) when (_progress.Inserted > 0)
+        {
+            if (_collection.Runtime.Ambient.Transaction is { } transaction)
+            {
+                transaction.Fail(error);
+                throw;
+            }
+
+            await TakeOut().ConfigureAwait(false);
+            throw;
+        }
+
+        if (_progress.Fraction < 1)
+        {
+            Report(_progress with { Fraction = 1 });
+        }
+    }
+
+    private void NoteInserted(SeedDocument document)
+    {
+        _isInserted.Length = Math.Max(_isInserted.Length, document.Index + 1);
+        _isInserted[document.Index] = true;
+        _progress = _progress with { Inserted = _progress.Inserted + 1 };
+    }
+
+    // This is no delete of entities: it must not cascade to targets that were there before.
+    private async Task TakeOut()
+    {
+        await foreach (var batch in Read(_ids.Assign).ConfigureAwait(false))
+        {
+            var ids = batch.Where(document => _isInserted[document.Index]).Select(document => document.Id).ToList();
+            if (ids.Count > 0)
+            {
+                var request = Removal.Request(_collection, new FindCommand(Filters.In("_id", ids)));
+                await _collection.Commands.WriteByFilter([request], _call).ConfigureAwait(false);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Reads the file from its start. <paramref name="identify"/> sees each document, and gives its id.
+    /// </summary>
+    private async IAsyncEnumerable<List<SeedDocument>> Read(Action<BsonDocument> identify)
+    {
+        _ids.StartReading();
+        using var documents = new JsonDocuments(_file, _path);
+        var batch = new List<SeedDocument>();
+        var batchStart = 0L;
+        for (var index = 0; await documents.Next(_call.Token).ConfigureAwait(false) is { } written; index++)
+        {
+            batch.Add(new SeedDocument(index, documents.Line, Map(written, documents, identify)));
+            if (batch.Count == BatchDocuments || _file.Position - batchStart > BatchBytes)
+            {
+                yield return batch;
+                batch = [];
+                batchStart = _file.Position;
+            }
+        }
+
+        if (batch.Count > 0)
+        {
+            yield return batch;
+        }
+    }
+
+    private BsonDocument Map(BsonDocument written, JsonDocuments source, Action<BsonDocument> identify)
+    {
+        try
+        {
+            var mapped = _mapper.Map(written);
+            identify(mapped);
+            foreach (var key in _mapper.NewUnknownKeys)
+            {
+                _collection.Runtime.Logger.UnknownKey(_path, source.LineOf(key), $"'{key}'");
+            }
+
+            return mapped;
+        }
+        catch (MappingException error)
+        {
+            throw new SeedFileException(_path, source.LineOf(error.Field), error.Message, error);
+        }
+    }
+
+    private double ShareRead() => Math.Min(1, (double)_file.Position / _file.Length);
+
+    private void Report(ImportProgress progress)
+    {
+        _progress = progress;
+        _options.Progress?.Report(progress);
+    }
+}

@@ -1,0 +1,154 @@
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Errors;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.References;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations;
+using MongoRepo.Operations.References;
+
+namespace MongoRepo.Seeding;
+
+/// <summary>
+/// Gives a document as a person wrote it the names and values that its entity stores. Every spelling of one document
+/// has the same result.
+/// </summary>
+internal sealed class SeedMapper(EntityCollection collection, UnknownKeys unknownKeys)
+{
+    private const int MostUnknownKeys = 100;
+
+    private readonly SeedTypes _types = new(collection.Entity.Mapping);
+    private readonly ReferenceWriter _references = new(collection, owner: null, isDraft: false);
+    private readonly HashSet<(Type, string)> _reported = [];
+    private readonly List<string> _path = [];
+
+    /// <summary>The paths of the keys that mapped to no member in the last document, and in none before it.</summary>
+    public List<string> NewUnknownKeys { get; } = [];
+
+    /// <exception cref="MappingException">It does not fit. The field is named as the file has it.</exception>
+    public BsonDocument Map(BsonDocument written)
+    {
+        NewUnknownKeys.Clear();
+        var entity = collection.Entity;
+        return entity.HasCustomSerializer ? written : Fields(written, entity.Documents, isRoot: true);
+    }
+
+    private static MemberModel? MemberFor(string key, TypeModel model)
+    {
+        if ((model.FindField(key) ?? model.Fields.LastOrDefault(member => member.Name == key)) is { } exact)
+        {
+            return exact;
+        }
+
+        var alike = model.Fields.Where(member => IsAlike(member.FieldName, key) || IsAlike(member.Name, key)).ToList();
+        return alike.Count <= 1 ? alike.FirstOrDefault() : throw new MappingException(
+            $"The key '{key}' could be {alike[0]} or {alike[1]}. Write it in that one's letter case.");
+    }
+
+    private static bool IsAlike(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase);
+
+    private BsonDocument Fields(BsonDocument written, IDocumentSerializer declared, bool isRoot)
+    {
+        var actual = _types.Choose(written, declared, isRoot);
+        var stored = new BsonDocument();
+        if (actual.TypeNameAs(isRoot ? collection.Entity.RootType : declared.ValueType) is { } typeName)
+        {
+            stored.Add(typeName);
+        }
+
+        foreach (var (key, value) in written.Select(field => (field.Name, field.Value)))
+        {
+            if (_types.IsTypeKey(key, declared))
+            {
+                continue;
+            }
+
+            var member = MemberFor(key, actual.Model);
+            if (stored.Contains(member?.FieldName ?? key))
+            {
+                throw new MappingException($"Two keys stand for {member?.ToString() ?? key}. Keep one.");
+            }
+
+            stored.Add(member?.FieldName ?? key, At(key, () => member is null
+                ? Unknown(key, value, written, actual.Model)
+                : Value(value, member.Serializer)));
+        }
+
+        return stored;
+    }
+
+    private BsonValue At(string step, Func<BsonValue> map)
+    {
+        _path.Add(step);
+        try
+        {
+            return map();
+        }
+        catch (MappingException error) when (error.PassesThrough(step))
+        {
+            throw;
+        }
+        finally
+        {
+            _path.RemoveAt(_path.Count - 1);
+        }
+    }
+
+    private BsonValue Value(BsonValue written, IBsonSerializer member) => (written, member.WithoutNullable()) switch
+    {
+        (BsonNull, _) => written,
+        (_, IReferenceSerializer reference) => Reference(written, reference.Reference),
+        (BsonArray items, ICollectionSerializer list) => new BsonArray(
+            items.Select((item, index) => At($"{index}", () => Value(item, list.ChildSerializer)))),
+        (BsonDocument pairs, IKeyedSerializer dictionary) => new BsonDocument(pairs.Select(pair =>
+            new BsonElement(pair.Name, At(pair.Name, () => Value(pair.Value, dictionary.ChildSerializer))))),
+        (BsonArray, IKeyedSerializer) => written,
+        (BsonDocument fields, IDocumentSerializer embedded) => Fields(fields, embedded, isRoot: false),
+        (_, var single) => SeedValues.Store(written, single),
+    };
+
+    private BsonValue Reference(BsonValue written, ReferenceModel reference)
+    {
+        var dbRef = written is BsonDocument fields && fields.Contains("$ref") ? fields : null;
+        if (dbRef is null && written.IsBsonDocument && reference.Key.Serializer is not IDocumentSerializer)
+        {
+            throw new MappingException(
+                $"{reference} is a reference. Give its target's {reference.Key.Name}, and import the target itself " +
+                "from a file of its own.");
+        }
+
+        var key = Value(dbRef is null ? written : reference.KeyIn(dbRef), reference.Key.Serializer);
+        if (dbRef is null || !reference.IsDbRef)
+        {
+            return _references.Store(reference, key, source: null);
+        }
+
+        // The server takes a DBRef's own fields in this order only.
+        var stored = new BsonDocument { { "$ref", dbRef["$ref"] }, { "$id", key } };
+        return stored.Add("$db", () => dbRef["$db"], dbRef.Contains("$db")).Merge(dbRef);
+    }
+
+    private BsonValue Unknown(string key, BsonValue value, BsonDocument written, TypeModel model)
+    {
+        if (unknownKeys == UnknownKeys.Keep || model.CatchAll is not null)
+        {
+            return value;
+        }
+
+        var absent = model.Fields.Except(written.Names.Select(name => MemberFor(name, model)));
+        var meant = Spelling.Nearest(key, absent.Select(member => member!.Name).Where(name => name.Length > 2));
+        if (meant is not null || unknownKeys == UnknownKeys.Refuse)
+        {
+            var fix = meant is null ? "Add the member, or remove the key." : $"Did you mean '{meant}'?";
+            throw new MappingException(
+                $"{model.Type.Display()} has no member '{key}'. {fix} UnknownKeys.Keep stores it as it is.");
+        }
+
+        if (_reported.Count < MostUnknownKeys && _reported.Add((model.Type, key)))
+        {
+            NewUnknownKeys.Add(string.Join('.', _path));
+        }
+
+        return value;
+    }
+}

@@ -1,0 +1,128 @@
+using System.Globalization;
+using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
+using MongoRepo.Errors;
+using MongoRepo.Mapping.Converters;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Seeding.Reading;
+
+namespace MongoRepo.Seeding;
+
+/// <summary>Gives a single value from a file the stored form of its member.</summary>
+internal static class SeedValues
+{
+    public static BsonValue Store(BsonValue written, IBsonSerializer member)
+    {
+        // Only the application knows what these make of a value.
+        var type = member.ValueType;
+        if (member is IConverterSerializer || type == typeof(object) || type.IsAssignableTo(typeof(BsonValue)))
+        {
+            return written;
+        }
+
+        return BsonValues.From(member, Parse(written, member) ?? BsonValues.To(member, written));
+    }
+
+    /// <summary>Reads the ways in which JSON spells what it has no type for. Mapping reads the rest.</summary>
+    private static object? Parse(BsonValue written, IBsonSerializer member)
+    {
+        var type = member.ValueType;
+        var text = (written as BsonString)?.Value.Trim();
+        if (!type.IsEnum && Type.GetTypeCode(type) is >= TypeCode.SByte and <= TypeCode.Decimal)
+        {
+            return ((written as WrittenNumber)?.Text ?? text) is { } digits ? Number(digits, type) : null;
+        }
+
+        if (type == typeof(DateTime) || type == typeof(DateTimeOffset) || type == typeof(DateOnly))
+        {
+            return Date(written, member);
+        }
+
+        if (type == typeof(GeoPoint) || type == typeof(GeoPolygon))
+        {
+            return BsonValues.To(member, Shape(written));
+        }
+
+        return text switch
+        {
+            null => null,
+            _ when type == typeof(bool) => bool.TryParse(text, out var flag) ? flag : throw Unfit(type),
+            _ when type == typeof(Guid) => Guid.TryParse(text, out var guid) ? guid : throw Unfit(type),
+            _ when type == typeof(TimeOnly) => TimeOnly.TryParse(text, CultureInfo.InvariantCulture, out var time)
+                ? time
+                : throw Unfit(type),
+            _ when type == typeof(byte[]) && member.Representation() == BsonType.Binary =>
+                System.Buffers.Text.Base64.IsValid(text) ? Convert.FromBase64String(text) : throw Unfit(type),
+            _ => null,
+        };
+    }
+
+    private static object Number(string digits, Type type)
+    {
+        var invariant = CultureInfo.InvariantCulture;
+        if (type == typeof(double) && double.TryParse(digits, NumberStyles.Float, invariant, out var wide))
+        {
+            return wide;
+        }
+
+        if (type == typeof(float) && float.TryParse(digits, NumberStyles.Float, invariant, out var narrow) &&
+            !float.IsInfinity(narrow))
+        {
+            return narrow;
+        }
+
+        if (decimal.TryParse(digits, NumberStyles.Float, invariant, out var exact) &&
+            Decimal128.TryParse(digits, out var stated) && stated == new Decimal128(exact) &&
+            (type == typeof(decimal) || decimal.IsInteger(exact)))
+        {
+            try
+            {
+                return Convert.ChangeType(exact, type, invariant);
+            }
+            catch (OverflowException)
+            {
+                throw Unfit(type);
+            }
+        }
+
+        throw new MappingException(
+            $"The value is no {type.Display()}. Write a number that it can hold, with a dot before any decimals, " +
+            "and with no other separator or unit.");
+    }
+
+    private static object? Date(BsonValue written, IBsonSerializer member)
+    {
+        DateTimeOffset? date = written switch
+        {
+            BsonString text => IsoDates.Parse(text.Value),
+            BsonDateTime { IsValidDateTime: true } instant => instant.ToUniversalTime(),
+            { IsNumeric: true } when member.Representation() != BsonType.Int64 => throw IsoDates.NotIso(),
+            _ => null,
+        };
+        return date switch
+        {
+            null => null,
+            _ when member.ValueType == typeof(DateTimeOffset) => date,
+            _ when member.ValueType == typeof(DateTime) => date.Value.UtcDateTime,
+            { TimeOfDay.Ticks: 0 } => DateOnly.FromDateTime(date.Value.DateTime),
+            _ => throw new MappingException("The date has a time of day, which a DateOnly would lose. Remove it."),
+        };
+    }
+
+    private static BsonValue Shape(BsonValue written) => written switch
+    {
+        BsonDocument fields => new BsonDocument(fields.Select(field => field.Name.ToUpperInvariant() switch
+        {
+            "TYPE" => new BsonElement("type", field.Value),
+            "COORDINATES" => new BsonElement("coordinates", Shape(field.Value)),
+            "X" or "LONGITUDE" => new BsonElement("x", Shape(field.Value)),
+            "Y" or "LATITUDE" => new BsonElement("y", Shape(field.Value)),
+            _ => throw new MappingException($"A GeoJSON shape has no key '{field.Name}'. Remove it."),
+        })),
+        BsonArray items => new BsonArray(items.Select(Shape)),
+        BsonString text => (double)Number(text.Value, typeof(double)),
+        _ => written,
+    };
+
+    private static MappingException Unfit(Type type) => new($"The value is no {type.Display()}. Correct it.");
+}

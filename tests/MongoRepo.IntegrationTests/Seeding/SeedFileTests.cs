@@ -1,0 +1,135 @@
+using System.Text;
+
+namespace MongoRepo.IntegrationTests.Seeding;
+
+/// <summary>How files are read: as people save them, and when they are bad.</summary>
+public sealed class SeedFileTests : DatabaseTest
+{
+    private const string Zoe = """{"Name":"Zoë","Age":7,"Pay":9.50,"Born":"2019-03-04T05:06:07Z","Home":{"Zip":1}}""";
+    private const string Bob = """{"Name":"Bob","Age":40}""";
+    private const string Clean = $"[\n{Zoe},\n{Bob}\n]\n";
+
+    public sealed record Home(int Zip);
+
+    public sealed record Person(string Id, string Name, int Age, decimal Pay, DateTime Born, Home? Home);
+
+    private static IEnumerable<TestCaseData> Spellings() => new Dictionary<string, byte[]>
+    {
+        ["lines"] = Utf8($"{Zoe}\n{Bob}"),
+        ["objects in a row"] = Utf8($"{Zoe}{Bob}"),
+        ["CRLF and blank lines"] = Utf8($"\r\n{Zoe}\r\n\r\n{Bob}\r\n"),
+        ["CR, with a comment"] = Utf8($"// people\r{Zoe}\r{Bob}"),
+        ["comments"] = Utf8($"/* a */ [ // b\n{Zoe.Replace(",", ", /* } */")}, {Bob} ] // c"),
+        ["trailing commas"] = Utf8($"[{Zoe.Replace("1}}", "1,},}")},{Bob},]"),
+        ["byte-order mark"] = [.. Encoding.UTF8.Preamble, .. Utf8(Clean)],
+        ["UTF-16"] = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Clean)],
+        ["UTF-16, big-endian with no mark"] = Encoding.BigEndianUnicode.GetBytes(Clean),
+        ["letter case"] = Utf8(Clean.Replace("Name", "NAME").Replace("Home", "home").Replace("Zip", "zip")),
+        ["quoted numbers"] = Utf8(Clean.Replace(":7", ":\"7\"").Replace("9.50", "\"9.50\"").Replace(":1}", ":\"1\"}")),
+        ["another zone"] = Utf8(Clean.Replace("T05:06:07Z", " 07:06:07+02:00")),
+        ["Extended JSON"] = Utf8(Clean
+            .Replace(":7", """:{"$numberLong":"7"}""")
+            .Replace("9.50", """{"$numberDecimal":"9.50"}""")
+            .Replace("\"2019-03-04T05:06:07Z\"", """{"$date":{"$numberLong":"1551675967000"}}""")),
+        ["a comment longer than the buffer"] = Utf8($"/*{new string('é', 100_000)}*/{Clean}"),
+    }.Select(each => new TestCaseData(each.Value).SetArgDisplayNames(each.Key));
+
+    [TestCaseSource(nameof(Spellings))]
+    public async Task Import_AnySpelling_IsTheSameAsTheCleanFile(byte[] file)
+    {
+        Assert.That(await Context.CreateContainer().GetRequiredService<IMongoTemplate>()
+            .ImportJsonAsync<Person>(FileOf(file)), Is.EqualTo(2));
+
+        Assert.That(await Context.SeedAsync<Person>(FileOf(Clean)), Is.Zero);
+        var zoe = await Raw("person").Find("{ Age: 7 }").Project("{ _id: 0 }").SingleAsync();
+        Assert.That(zoe, Bson.Is(
+            "{ Name: 'Zoë', Age: 7, Pay: NumberDecimal('9.50'), Born: ISODate('2019-03-04T05:06:07Z'), " +
+            "Home: { Zip: 1 } }"));
+    }
+
+    [TestCase("{\n\"Age\": 1\n\"Name\": 2 }", 5, "not valid JSON")]
+    [TestCase("{ Name: 'x' }", 3, "not valid JSON")]
+    [TestCase("{ \"Name\": \"x\"", 3, "The file ends inside")]
+    [TestCase("[ {}", 3, "ends before the ']'")]
+    [TestCase("5", 3, "A document in braces is expected")]
+    [TestCase("{\n\"born\": \"01/02/2024\" }", 4, "field 'born': The value is no ISO date")]
+    [TestCase("{ \"Born\": { \"$date\": \"01/02/2024\" } }", 3, "no ISO date")]
+    [TestCase("{ \"Born\": 1700000000 }", 3, "no ISO date")]
+    [TestCase("{ \"Born\": \"2024-02-30\" }", 3, "no ISO date")]
+    [TestCase("{ \"Home\": {\n\n\"Zip\": \"1,234\" } }", 5, "field 'Home.Zip': The value is no Int32")]
+    [TestCase("{ \"Age\": 1.5 }", 3, "The value is no Int32")]
+    [TestCase("{ \"Age\": 3000000000 }", 3, "does not fit Int32")]
+    [TestCase("{\n\"Age\": null }", 4, "does not fit Int32")]
+    [TestCase("{ \"Pay\": 0.12345678901234567890123456789012 }", 3, "The value is no Decimal")]
+    [TestCase("{ \"Age\": 1,\n\"Age\": 2 }", 4, "'Age' stands twice")]
+    [TestCase("{ \"Age\": 1, \"age\": 2 }", 3, "Two keys stand for Person.Age")]
+    [TestCase("{\n\"Nmae\": \"x\" }", 4, "no member 'Nmae'. Did you mean 'Name'?")]
+    [TestCase("{ \"_id\": { \"$oid\": \"12\" } }", 3, "no valid Extended JSON")]
+    [TestCase("{ \"Name\": \"\\ud800\" }", 3, "surrogate")]
+    [TestCase("{ \"_t\": \"System.Object\" }", 3, "does not name exactly one Person")]
+    [TestCase("{ \"id\": \"a\" }\n{ \"_id\": \"a\" }", 4, "An earlier document has the same id")]
+    public async Task Import_BadThirdLine_NamesItAndSendsNothing(string text, int line, string cause)
+    {
+        var path = FileOf($"{Zoe}\r\n{Bob}\r\n{text}");
+
+        var error = await Assert.ThrowsAsync<SeedFileException>(() => Template.ImportJsonAsync<Person>(path));
+
+        Assert.That(error.Message, Does.StartWith($"{path}, line {line}: ").And.Contain(cause));
+        Assert.That(Commands.All, Is.Empty);
+    }
+
+    [Test]
+    public async Task Import_LegacyCodePage_NamesTheLine()
+    {
+        var path = FileOf(Encoding.Latin1.GetBytes(string.Concat(Enumerable.Repeat($"{Bob}\r\n", 9000)) + Zoe));
+
+        var error = await Assert.ThrowsAsync<SeedFileException>(() => Template.ImportJsonAsync<Person>(path));
+
+        Assert.That(error.Message, Does.Contain("line 9001").And.Contain("Save the file as UTF-8"));
+    }
+
+    [Test]
+    public async Task Import_BeyondTheLimitsOrMissing_SaysWhich()
+    {
+        var deep = FileOf($"{{ \"Other\": {new string('[', 100)}{new string(']', 100)} }}");
+        var large = FileOf($"{Bob}\n{{ \"Name\": \"{new string('x', 17_000_000)}\" }}");
+
+        var errors = new List<string>();
+        foreach (var path in new[] { deep, large, "no-such-file.json" })
+        {
+            errors.Add(
+                (await Assert.ThrowsAsync<SeedFileException>(() => Template.ImportJsonAsync<Person>(path))).Message);
+        }
+
+        Assert.That(errors[0], Does.Contain("depth of 100"));
+        Assert.That(errors[1], Does.Contain("line 2").And.Contain("at most 16777216"));
+        Assert.That(errors[2], Does.StartWith("no-such-file.json: The file cannot be opened."));
+        Assert.That(await AllStored("person"), Is.Empty);
+    }
+
+    [Test]
+    public async Task Import_RandomDamage_EndsInAResultOrASeedFileException()
+    {
+        var damage = CsCheck.Gen.Select(
+            CsCheck.Gen.Int[0, Utf8(Clean).Length - 1], CsCheck.Gen.Char["{}[]\",:/*\\$0-e \n\0ÿ"]);
+        var refused = 0;
+        foreach (var (at, character) in damage.Cases(150))
+        {
+            var file = Utf8(Clean);
+            file[at] = (byte)character;
+            try
+            {
+                await Template.ImportJsonAsync<Person>(FileOf(file));
+            }
+            catch (SeedFileException error)
+            {
+                Assert.That(error.Line, Is.InRange(1, 6));
+                refused++;
+            }
+        }
+
+        Assert.That(refused, Is.InRange(50, 149));
+    }
+
+    private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
+}
