@@ -1,17 +1,28 @@
 #!/usr/bin/env bash
-# Builds everything and runs the test suites on a real MongoDB. Arguments go to `dotnet test`.
+# Builds everything and runs the test suites on a real MongoDB. Other arguments go to `dotnet test`.
+# Usage: build/test.sh [--faults] [--filter ...]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+suites=(UnitTests IntegrationTests SampleTests)
+if [ "${1:-}" = --faults ]; then
+  shift
+  suites+=(FaultTests)
+  build/mongodb.sh --binary
+else
+  build/mongodb.sh
+fi
+
 results=artifacts/test-results
 rm -rf "$results"
-
-build/mongodb.sh
 dotnet build MongoRepo.sln --configuration Release --disable-build-servers
 
+# One after another: a busy machine would make the replica set hold elections of its own.
 status=0
-dotnet test MongoRepo.sln --configuration Release --no-build --disable-build-servers \
-  --logger trx --results-directory "$results" "$@" || status=$?
+for suite in "${suites[@]}"; do
+  dotnet test "tests/MongoRepo.$suite" --configuration Release --no-build --disable-build-servers \
+    --logger "trx;LogFileName=$suite.trx" --results-directory "$results" "$@" || status=$?
+done
 
 count() { cat "$results"/*.trx | grep -c "<UnitTestResult .* outcome=\"$1\"" || true; }
 passed=$(count Passed)

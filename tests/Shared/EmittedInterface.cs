@@ -18,13 +18,15 @@ internal static class EmittedInterface
         | MethodAttributes.Virtual | MethodAttributes.HideBySig | MethodAttributes.NewSlot;
 
     public static Type Declare<TEntity>(params IEnumerable<EmittedMethod> methods)
-        where TEntity : class
+        where TEntity : class => Extending(typeof(IRepositoryBase<TEntity>), methods);
+
+    public static Type Extending(Type repository, IEnumerable<EmittedMethod> methods)
     {
         var name = new AssemblyName($"Emitted{Guid.NewGuid():N}");
         var type = AssemblyBuilder.DefineDynamicAssembly(name, AssemblyBuilderAccess.Run)
             .DefineDynamicModule("Emitted")
             .DefineType("IEmitted", TypeAttributes.Public | TypeAttributes.Interface | TypeAttributes.Abstract);
-        type.AddInterfaceImplementation(typeof(IRepositoryBase<TEntity>));
+        type.AddInterfaceImplementation(repository);
         foreach (var method in methods)
         {
             var declared = type.DefineMethod(method.Name, Abstract, method.Returns, method.Parameters);

@@ -17,9 +17,9 @@ internal sealed class CallbackList
             .Select(target => (Target: (IEntityCallback)target!, Method: service.GetMethods()[0])));
 
         // An open generic registration answers for every base type, and is to run once: for the entity's own.
+        var open = services.GetServices(kind.MakeGenericType(typeof(object))).Select(DefinitionOf).ToHashSet();
         _callbacks = [.. found
-            .GroupBy(each =>
-                each.Target.GetType() is { IsGenericType: true } open ? (object)open.GetGenericTypeDefinition() : each)
+            .GroupBy(each => DefinitionOf(each.Target) is { } made && open.Contains(made) ? (object)made : each)
             .SelectMany(same => same.Where(each => each.Method == same.Last().Method))
             .OrderBy(each => each.Target.Order)
             .Select(each => ((object)each.Target, MethodInvoker.Create(each.Method)))];
@@ -36,4 +36,7 @@ internal sealed class CallbackList
                 : method.Invoke(target, entity, document, call.Token))!).ConfigureAwait(false);
         }
     }
+
+    private static Type? DefinitionOf(object? callback) =>
+        callback?.GetType() is { IsGenericType: true } type ? type.GetGenericTypeDefinition() : null;
 }

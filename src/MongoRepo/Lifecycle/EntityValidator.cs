@@ -1,5 +1,7 @@
 using System.Collections;
+using System.Collections.Concurrent;
 using System.ComponentModel.DataAnnotations;
+using System.Reflection;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Mapping;
 using MongoRepo.Mapping.Serializers;
@@ -11,6 +13,8 @@ namespace MongoRepo.Lifecycle;
 /// </summary>
 internal sealed class EntityValidator(MappingModel mapping, IServiceProvider services)
 {
+    private readonly ConcurrentDictionary<TypeModel, List<(MemberModel, ValidationAttribute[])>> _otherRules = new();
+
     public void Validate(IEnumerable<object> entities)
     {
         var errors = new List<ValidationFailure>();
@@ -27,16 +31,39 @@ internal sealed class EntityValidator(MappingModel mapping, IServiceProvider ser
         }
     }
 
+    // The framework sees only public properties. A positional record has its attributes on the parameters.
+    private static List<(MemberModel, ValidationAttribute[])> OtherRules(TypeModel model)
+    {
+        var parameters = model.Type.Lineage().SelectMany(type => type.GetConstructors())
+            .SelectMany(constructor => constructor.GetParameters())
+            .ToLookup(parameter => parameter.Name, StringComparer.OrdinalIgnoreCase);
+        var members = model.Fields.Select(member => (member, Rules: RulesOf(member)));
+        return [.. members.Where(each => each.Rules.Length > 0)];
+
+        ValidationAttribute[] RulesOf(MemberModel member) =>
+        [
+            .. member.Info is PropertyInfo { GetMethod.IsPublic: true }
+                ? []
+                : member.Info.GetCustomAttributes<ValidationAttribute>(),
+            .. parameters[member.Name].SelectMany(each => each.GetCustomAttributes<ValidationAttribute>()).Distinct(),
+        ];
+    }
+
     private static string Join(string path, object step) => path.Length == 0 ? $"{step}" : $"{path}.{step}";
 
     private IEnumerable<(string Path, string Text)> InObject(object value, string path, HashSet<object> seen)
     {
         var results = new List<ValidationResult>();
+        var model = mapping.GetDocumentSerializer(value.GetType(), isRoot: false).Model;
         Validator.TryValidateObject(value, new ValidationContext(value, services, null), results, true);
+        foreach (var (member, rules) in _otherRules.GetOrAdd(model, OtherRules))
+        {
+            var context = new ValidationContext(value, member.Name, services, null) { MemberName = member.Name };
+            Validator.TryValidateValue(member.GetValue(value), context, results, rules);
+        }
         var own = results.SelectMany(result => result.MemberNames.Select(name => Join(path, name)).DefaultIfEmpty(path)
             .Select(member => (member, result.ErrorMessage ?? "It is not valid.")));
-        var members = mapping.GetDocumentSerializer(value.GetType(), isRoot: false).Model.Fields
-            .Where(member => member.Serializer.Innermost() is IDocumentSerializer);
+        var members = model.Fields.Where(member => member.Serializer.Innermost() is IDocumentSerializer);
         return own.Concat(members.SelectMany(it => In(it.GetValue(value), it.Serializer, Join(path, it.Name), seen)));
     }
 

@@ -14,6 +14,7 @@ internal sealed class EntityModel
     private readonly TypeHierarchy _hierarchy;
     private readonly Current<TargetRole> _role;
     private readonly Current<IReadOnlyList<EntityModel>> _family;
+    private readonly Current<MemberModel?> _stampOfSubtypeOnly;
     private readonly Lazy<ShardKey?> _shardKey;
     private bool _referencesAreChecked;
 
@@ -45,6 +46,7 @@ internal sealed class EntityModel
         _role = new(() => mapping.Targets.Generation, () => mapping.Targets.RoleOf(type));
         _shardKey = new(() => ShardKey.For(this), LazyThreadSafetyMode.PublicationOnly);
         _family = new(() => TypeCatalog.Generation, FindFamily);
+        _stampOfSubtypeOnly = new(() => TypeCatalog.Generation, FindStampOfSubtypeOnly);
     }
 
     public MappingModel Mapping { get; }
@@ -95,6 +97,9 @@ internal sealed class EntityModel
 
     /// <summary>This entity, then the topmost subtype in each other collection that holds subtypes.</summary>
     public IReadOnlyList<EntityModel> Family => _family.Value;
+
+    /// <summary>A member that every write has to change, and that only a subtype in this collection has.</summary>
+    public MemberModel? StampOfSubtypeOnly => _stampOfSubtypeOnly.Value;
 
     /// <summary>The field that holds the type's name, where the collection has more than one type.</summary>
     public string? TypeField => _hierarchy.IsPolymorphic ? _hierarchy.ElementName : null;
@@ -165,6 +170,13 @@ internal sealed class EntityModel
             .DistinctBy(type => DocumentOf(type)?.Collection ?? type.Name)
             .Select(Mapping.GetEntity),
     ];
+
+    private MemberModel? FindStampOfSubtypeOnly() => IsUntyped ? null : Mapping.GetHierarchy(Type).Types
+        .Where(type => DocumentOf(type)?.Collection == Collection)
+        .SelectMany(type => Mapping.GetDocumentSerializer(type, isRoot: true).MappableFields())
+        .Where(member => Documents.Model.FindField(member.FieldName) is null)
+        .FirstOrDefault(member => member.Mark<VersionAttribute>() is not null ||
+            member.Mark<AuditAttribute>() is LastModifiedDateAttribute or LastModifiedByAttribute);
 
     private void RefuseInvalidCollection()
     {

@@ -5,6 +5,7 @@ using MongoRepo.Mapping;
 using MongoRepo.Operations.Inspection;
 using MongoRepo.Operations.Reading;
 using MongoRepo.Operations.Writing;
+using MongoRepo.Templates;
 using MongoRepo.Transactions;
 
 namespace MongoRepo.Operations;
@@ -33,9 +34,9 @@ internal sealed class Commands(EntityCollection collection)
 
     public async ValueTask<Cursor<T>> Find<T>(FindCommand find, IBsonSerializer<T> rows, Call call)
     {
+        FilterDefinition<BsonDocument> filter = Restrict(find.Filter);
         await _inspector.Query("find", find, call).ConfigureAwait(false);
         var driver = For(find.Options);
-        FilterDefinition<BsonDocument> filter = Restrict(find.Filter);
         var options = new FindOptions<BsonDocument, T>
         {
             Projection = find.Projection is null
@@ -49,21 +50,26 @@ internal sealed class Commands(EntityCollection collection)
             Hint = find.Options.Hint,
             MaxTime = find.Options.MaxTime,
         };
-        var opening = Send<IAsyncCursor<T>>(writes: false, call, (session, how) => (session, how.IsAsync) switch
+        var cursor = await Send(writes: false, call, Opening<IAsyncCursor<T>>(find, driver, Open)).ConfigureAwait(
+            false);
+        return new ServerCursor<T>(cursor, _ambient.Scope);
+
+        ValueTask<IAsyncCursor<T>> Open(IClientSessionHandle? session, Call how) => (session, how.IsAsync) switch
         {
             (null, true) => new(driver.FindAsync(filter, options, how.Token)),
             (null, false) => new(driver.FindSync(filter, options, how.Token)),
             (_, true) => new(driver.FindAsync(session, filter, options, how.Token)),
             (_, false) => new(driver.FindSync(session, filter, options, how.Token)),
-        });
-        return new ServerCursor<T>(await opening.ConfigureAwait(false), _ambient.Scope);
+        };
     }
 
     public async ValueTask<Cursor<T>> Aggregate<T>(AggregateCommand aggregate, IBsonSerializer<T> rows, Call call)
     {
+        var stages = Restrict(aggregate.Pipeline());
+        collection.RequireSendable([.. stages]);
         await _inspector.Pipeline(aggregate, call).ConfigureAwait(false);
         var driver = For(aggregate.Options);
-        var pipeline = PipelineDefinition<BsonDocument, T>.Create(Restrict(aggregate.Pipeline()), rows);
+        var pipeline = PipelineDefinition<BsonDocument, T>.Create(stages, rows);
         var options = new AggregateOptions
         {
             BatchSize = aggregate.InLargeBatches ? LargeBatch : null,
@@ -71,21 +77,23 @@ internal sealed class Commands(EntityCollection collection)
             Hint = aggregate.Options.Hint,
             MaxTime = aggregate.Options.MaxTime,
         };
-        var opening = Send<IAsyncCursor<T>>(aggregate.Writes, call, (session, how) => (session, how.IsAsync) switch
+        var opening = Opening<IAsyncCursor<T>>(aggregate, driver, Open);
+        return new ServerCursor<T>(await Send(aggregate.Writes, call, opening).ConfigureAwait(false), _ambient.Scope);
+
+        ValueTask<IAsyncCursor<T>> Open(IClientSessionHandle? session, Call how) => (session, how.IsAsync) switch
         {
             (null, true) => new(driver.AggregateAsync(pipeline, options, how.Token)),
             (null, false) => new(driver.Aggregate(pipeline, options, how.Token)),
             (_, true) => new(driver.AggregateAsync(session, pipeline, options, how.Token)),
             (_, false) => new(driver.Aggregate(session, pipeline, options, how.Token)),
-        });
-        return new ServerCursor<T>(await opening.ConfigureAwait(false), _ambient.Scope);
+        };
     }
 
     public async ValueTask<long> Count(FindCommand find, Call call)
     {
+        var filter = Restrict(find.Filter);
         await _inspector.Query("count", find, call).ConfigureAwait(false);
         var driver = For(find.Options);
-        var filter = Restrict(find.Filter);
         var options = new CountOptions
         {
             Limit = find.Limit,
@@ -93,21 +101,22 @@ internal sealed class Commands(EntityCollection collection)
             Hint = find.Options.Hint,
             MaxTime = find.Options.MaxTime,
         };
-        var counting = Send<long>(writes: false, call, (session, how) => (session, how.IsAsync) switch
+        return await Send(writes: false, call, CountDocuments).ConfigureAwait(false);
+
+        ValueTask<long> CountDocuments(IClientSessionHandle? session, Call how) => (session, how.IsAsync) switch
         {
             (null, true) => new(driver.CountDocumentsAsync(filter, options, how.Token)),
             (null, false) => new(driver.CountDocuments(filter, options, how.Token)),
             (_, true) => new(driver.CountDocumentsAsync(session, filter, options, how.Token)),
             (_, false) => new(driver.CountDocuments(session, filter, options, how.Token)),
-        });
-        return await counting.ConfigureAwait(false);
+        };
     }
 
     public async ValueTask<byte[]?> FindAndUpdate(
         FindCommand find, BsonValue changes, bool isUpsert, bool returnNew, Call call)
     {
-        await _inspector.Query("findAndModify", find, call).ConfigureAwait(false);
         var filter = Restrict(find.Filter);
+        await _inspector.Query("findAndModify", find, call).ConfigureAwait(false);
         var update = UpdateOf<BsonDocument>(changes);
         var options = new FindOneAndUpdateOptions<BsonDocument, byte[]?>
         {
@@ -121,14 +130,15 @@ internal sealed class Commands(EntityCollection collection)
             Hint = find.Options.Hint,
             MaxTime = find.Options.MaxTime,
         };
-        var updating = Send<byte[]?>(writes: true, call, (session, how) => (session, how.IsAsync) switch
+        return await Send(writes: true, call, Modify).ConfigureAwait(false);
+
+        ValueTask<byte[]?> Modify(IClientSessionHandle? session, Call how) => (session, how.IsAsync) switch
         {
             (null, true) => new(_driver.FindOneAndUpdateAsync(filter, update, options, how.Token)),
             (null, false) => new(_driver.FindOneAndUpdate(filter, update, options, how.Token)),
             (_, true) => new(_driver.FindOneAndUpdateAsync(session, filter, update, options, how.Token)),
             (_, false) => new(_driver.FindOneAndUpdate(session, filter, update, options, how.Token)),
-        });
-        return await updating.ConfigureAwait(false);
+        };
     }
 
     /// <summary>Sends writes whose filters are already narrowed to the entity's type.</summary>
@@ -151,8 +161,7 @@ internal sealed class Commands(EntityCollection collection)
 
     /// <summary>Sends updates and deletes in order. They have no entities to report a refusal by.</summary>
     public async ValueTask<BulkWriteResult<EncodedDocument>> WriteByFilter(
-        IReadOnlyList<WriteModel<EncodedDocument>> writes,
-        Call call)
+        IReadOnlyList<WriteModel<EncodedDocument>> writes, Call call)
     {
         try
         {
@@ -160,7 +169,8 @@ internal sealed class Commands(EntityCollection collection)
         }
         catch (MongoBulkWriteException error) when (error is { WriteErrors: [var refusal], ErrorLabels.Count: 0 })
         {
-            throw refusal.Code == DuplicateKeys.Code ? Noted(DuplicateKeys.Explain(collection, refusal.Message))
+            throw refusal.Code == DuplicateKeys.Code
+                ? Noted(DuplicateKeys.Explain(collection, refusal.Message))
                 : new MongoWriteException(error.ConnectionId, refusal, error.WriteConcernError, error);
         }
         finally
@@ -171,6 +181,12 @@ internal sealed class Commands(EntityCollection collection)
             }
         }
     }
+
+    // A read of one result ends in its first reply, and the end of a transaction closes that one's cursors.
+    private static Func<IClientSessionHandle?, Call, ValueTask<T>> Opening<T>(
+        ReadCommand read, IMongoCollection<BsonDocument> from, Func<IClientSessionHandle?, Call, ValueTask<T>> open) =>
+        read.Limit <= 2 ? open : (session, call) =>
+            session is null && call.Token.CanBeCanceled ? CancellableRead.Open(from, open, call) : open(session, call);
 
     private async ValueTask<T> Send<T>(bool writes, Call call, Func<IClientSessionHandle?, Call, ValueTask<T>> command)
     {
@@ -202,7 +218,11 @@ internal sealed class Commands(EntityCollection collection)
             ? _driver.WithReadPreference(wanted)
             : _driver;
 
-    private BsonDocument Restrict(BsonDocument filter) => collection.Entity.Restrict(filter);
+    private BsonDocument Restrict(BsonDocument filter)
+    {
+        collection.RequireSendable(filter);
+        return collection.Entity.Restrict(filter);
+    }
 
     // Some stages work only as the first one.
     private List<BsonDocument> Restrict(List<BsonDocument> stages)

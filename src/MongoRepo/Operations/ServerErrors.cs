@@ -17,10 +17,7 @@ internal static class ServerErrors
         MongoCommandException when Says(error, "unable to find index for $geoNear")
             || Says(error, "$geoNear requires a 2d") =>
             NoIndex(collection, "geo", "[GeoIndexed]"),
-        FormatException when Says(error, "is larger than MaxDocumentSize") => new MongoRepoException(
-            $"The command for '{collection.Name}' is larger than the 16 MB that MongoDB takes, so it was not sent. " +
-            "Split its list of values into parts; FindAllByIdAsync does that by itself.",
-            error),
+        FormatException when Says(error, "is larger than MaxDocumentSize") => CommandSize.TooLarge(collection, error),
         _ => null,
     };
 

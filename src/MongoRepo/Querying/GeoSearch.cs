@@ -25,7 +25,7 @@ internal static class GeoSearch
         GeoCircle circle => Inside(field, "$centerSphere", new BsonArray
         {
             GeoJson.Position(circle.Center),
-            Math.Min(Math.PI, circle.Radius.TotalMeters / EarthRadiusMeters),
+            Radians(circle.Radius),
         }),
 
         // A box follows the parallels, which the sides of a GeoJSON polygon do not.
@@ -38,6 +38,8 @@ internal static class GeoSearch
             Inside(field, "$box", new BsonArray { GeoJson.Position(box.SouthWest), GeoJson.Position(box.NorthEast) }),
         _ => Inside(field, "$geometry", GeoJson.Of(shape)),
     };
+
+    public static double Radians(Distance distance) => Math.Min(Math.PI, distance.TotalMeters / EarthRadiusMeters);
 
     public static BsonDocument Intersects(string field, object shape) =>
         Filters.Compare(field, "$geoIntersects", new BsonDocument("$geometry", GeoJson.Of(shape)));

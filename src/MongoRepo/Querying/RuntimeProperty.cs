@@ -21,6 +21,8 @@ internal sealed class RuntimeProperty(PropertyPath stored) : IQueryProperty
         _ => PropertyShape.Single,
     };
 
+    public bool IsDocument => Shape == PropertyShape.Dictionary || Children.Count > 0;
+
     public IQueryType Type => new RuntimeType(_stored.Serializer.ValueType);
 
     public IQueryType ValueType => new RuntimeType(_stored.Reference?.TargetType ?? _stored.ValueSerializer.ValueType);

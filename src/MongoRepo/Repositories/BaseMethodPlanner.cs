@@ -12,60 +12,39 @@ namespace MongoRepo.Repositories;
 /// </summary>
 internal sealed class BaseMethodPlanner(Type entity, Type id)
 {
-    private static readonly string[] Writes = ["Save", "Insert", "Delete"];
-
-    private readonly ILookup<string, MethodInfo> _methods = typeof(BaseMethods<,>).MakeGenericType(entity, id)
+    private readonly Dictionary<QueryMethod, MethodInfo> _methods = typeof(BaseMethods<,>).MakeGenericType(entity, id)
         .GetMethods(BindingFlags.Public | BindingFlags.Static)
-        .ToLookup(method => method.Name);
+        .ToDictionary<MethodInfo, QueryMethod>(Describe, ReferenceEqualityComparer.Instance);
 
     /// <summary>Gives the plan, or null where the method is no base method.</summary>
     public MethodPlan? Plan(MethodInfo declared)
     {
-        var signature = new Signature(RuntimeType.Describe(declared));
-        var parameters =
-            declared.GetParameters().Where(each => each.Position != signature.IndexOf(Special.CancellationToken));
-        var match = _methods[NameOf(declared)].FirstOrDefault(method =>
-            Takes(method, [.. parameters]) && Gives(method, signature.Returns));
-        return match is null ? null : Generic.Call<MethodPlan>(
-            typeof(BaseMethodPlanner), nameof(PlanAs), [ResultOf(match)], match, signature, parameters.ToList());
+        var described = RuntimeType.Describe(declared);
+        if (BaseMethodRules.Match(described, _methods.Keys) is not { } found)
+        {
+            return null;
+        }
+
+        var match = _methods[found];
+        var signature = new Signature(described);
+        var parameters = declared.GetParameters()
+            .Where(each => each.Position != signature.IndexOf(Special.CancellationToken))
+            .ToList();
+        return Generic.Call<MethodPlan>(
+            typeof(BaseMethodPlanner), nameof(
+                PlanAs), match.ReturnType.GenericTypeArguments, match, signature, parameters);
     }
 
-    /// <summary>For a method that has a base method's name and cannot be a query, what it should look like.</summary>
-    public Fault? ExplainMismatch(MethodInfo declared)
+    /// <inheritdoc cref="BaseMethodRules.ExplainMismatch"/>
+    public Fault? ExplainMismatch(MethodInfo declared) => BaseMethodRules.ExplainMismatch(declared.Name, _methods.Keys);
+
+    private static QueryMethod Describe(MethodInfo method)
     {
-        var name = NameOf(declared);
-        var forms = _methods[name].Select(method =>
-            $"{name}({string.Join(", ", ParametersOf(method).Select(each => each.ParameterType.Display()))}), " +
-            $"which gives {ResultOf(method).Display()}");
-        return name.Contains("By", StringComparison.Ordinal) || !forms.Any()
-            ? null
-            : new Fault(FaultKind.Parameters, $"This matches no base method. Use {string.Join("; or ", forms)}.");
+        var whole = RuntimeType.Describe(method);
+        return whole with { Parameters = [.. whole.Parameters.Skip(1).SkipLast(1)] };
     }
-
-    private static string NameOf(MethodInfo method) =>
-        method.Name.EndsWith("Async", StringComparison.Ordinal) ? method.Name[..^"Async".Length] : method.Name;
 
     private static ParameterInfo[] ParametersOf(MethodInfo method) => method.GetParameters()[1..^1];
-
-    private static Type ResultOf(MethodInfo method) => method.ReturnType.GenericTypeArguments[0];
-
-    private static bool Takes(MethodInfo method, ParameterInfo[] given) =>
-        ParametersOf(method) is var wanted && wanted.Length == given.Length
-        && wanted.Zip(given).All(pair => pair.First.ParameterType.IsAssignableFrom(pair.Second.ParameterType));
-
-    private static bool Gives(MethodInfo method, ReturnShape returns)
-    {
-        var result = ResultOf(method);
-        return returns switch
-        {
-            { Result: null } => Writes.Any(verb => method.Name.StartsWith(verb, StringComparison.Ordinal)),
-            { Kind: ResultKind.Collection, Row: { } row } =>
-                result == typeof(List<>).MakeGenericType(RuntimeType.Of(row)),
-            { IsNumber: true } => result == typeof(long),
-            _ => result == RuntimeType.Of(returns.Result)
-                && (returns.Waiting == Waiting.Blocking || returns.Kind != ResultKind.Stream),
-        };
-    }
 
     private static MethodPlan PlanAs<TResult>(MethodInfo method, Signature signature, List<ParameterInfo> parameters)
     {

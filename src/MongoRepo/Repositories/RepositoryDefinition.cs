@@ -112,15 +112,9 @@ internal sealed class RepositoryDefinition
         QueryPlanner queries,
         List<Fault> faults)
     {
-        var unsupported = method.IsSpecialName ? "A property or an event cannot be a query. Give it a body."
-            : method.ContainsGenericParameters
-                ? "A generic query has one type parameter, its projection, with no constraint but class."
-            : method.GetParameters().Any(each => each.ParameterType.IsByRef || each.ParameterType.IsByRefLike)
-            ? "A query cannot take a ref, in, out or span parameter. Pass a plain value, or an array."
-            : null;
-        if (unsupported is not null)
+        if (Unsupported(method) is { } unsupported)
         {
-            faults.Add(new Fault(FaultKind.Parameters, unsupported));
+            faults.Add(unsupported);
             return null;
         }
 
@@ -142,6 +136,15 @@ internal sealed class RepositoryDefinition
 
         return queries.Plan(method, faults);
     }
+
+    private static Fault? Unsupported(MethodInfo method) => method switch
+    {
+        { IsSpecialName: true } => UnsupportedMethods.NoMethod,
+        { ContainsGenericParameters: true } => UnsupportedMethods.Generic,
+        _ when method.GetParameters().Any(each => each.ParameterType.IsByRef || each.ParameterType.IsByRefLike) =>
+            UnsupportedMethods.ByReference,
+        _ => null,
+    };
 
     private string? IdFault()
     {

@@ -15,7 +15,6 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
 {
     private readonly List<T> _inserts = [];
     private readonly List<WriteModel<EncodedDocument>> _byFilter = [];
-    private readonly List<Replacement> _replacements = [];
     private BulkResult _total = new(0, 0, 0, 0, 0);
 
     public async ValueTask<BulkResult> Run(IEnumerable<WriteModel<T>> requests, Call call)
@@ -80,7 +79,8 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
 
     private async ValueTask Add(object step, Call call)
     {
-        if (step is Removal { ReadsFirst: true } || (step is InsertOneModel<T> ? _byFilter.Count : _inserts.Count) > 0)
+        var goesAlone = step is Removal { ReadsFirst: true } or Replacement { NeedsOutcome: true };
+        if (goesAlone || (step is InsertOneModel<T> ? _byFilter.Count : _inserts.Count) > 0)
         {
             await Flush(call).ConfigureAwait(false);
         }
@@ -95,7 +95,10 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
                 break;
             case Replacement replacement:
                 _byFilter.Add((await replacement.Prepare(call).ConfigureAwait(false)).Request());
-                _replacements.Add(replacement);
+                if (goesAlone && await Flush(call).ConfigureAwait(false))
+                {
+                    await replacement.Finish(stored: null, call).ConfigureAwait(false);
+                }
                 break;
             case Removal { ReadsFirst: true } removal:
                 _total = _total with { Deleted = _total.Deleted + await removal.Run(call).ConfigureAwait(false) };
@@ -106,8 +109,10 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
         }
     }
 
-    private async ValueTask Flush(Call call)
+    /// <summary>Sends what has been gathered, and says whether an update found or made a document.</summary>
+    private async ValueTask<bool> Flush(Call call)
     {
+        var before = _total;
         await collection.SaveAll(_inserts, SaveMode.InsertInOrder, call).ConfigureAwait(false);
         _total = _total with { Inserted = _total.Inserted + _inserts.Count };
         if (_byFilter.Count > 0)
@@ -121,13 +126,8 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
                 _total.Deleted + sent.DeletedCount);
         }
 
-        foreach (var replacement in _replacements)
-        {
-            await replacement.Finish(stored: null, call).ConfigureAwait(false);
-        }
-
         _inserts.Clear();
         _byFilter.Clear();
-        _replacements.Clear();
+        return _total.Matched + _total.Upserted > before.Matched + before.Upserted;
     }
 }

@@ -1,5 +1,6 @@
 using MongoDB.Bson;
 using MongoDB.Driver;
+using MongoRepo.Errors;
 using MongoRepo.Indexes;
 using MongoRepo.Operations;
 using MongoRepo.Operations.Linq;
@@ -28,6 +29,13 @@ internal sealed class TemplateSchema(EntityCollection collection, IndexKeeper in
     public async Task Drop(CancellationToken token)
     {
         RequireNoTransaction();
+        if (collection.Entity is var entity && entity.RootType != entity.Type && entity.Collection == collection.Name)
+        {
+            throw new InvalidOperationException(
+                $"'{collection.Name}' holds other types than {entity.Type.Display()} too. Delete its entities, or " +
+                $"drop the collection of {entity.RootType.Display()}.");
+        }
+
         await collection.Driver.Database.DropCollectionAsync(collection.Name, token).ConfigureAwait(false);
         indexes.Forget(collection);
         collection.Removals.Note();

@@ -12,7 +12,12 @@ namespace MongoRepo.Templates;
 internal sealed class TemplateWrites<T>(EntityCollection collection, TemplateReads<T> reads)
     where T : class
 {
-    public FindCommand Find(FilterDefinition<T> filter) => reads.Find(filter);
+    public FindCommand Find(FilterDefinition<T> filter)
+    {
+        var find = reads.Find(filter);
+        collection.RequireSendable(find.Filter);
+        return find;
+    }
 
     public Update Update(FilterDefinition<T> filter, UpdateDefinition<T> update, int? limit, bool isUpsert = false)
     {
@@ -20,7 +25,9 @@ internal sealed class TemplateWrites<T>(EntityCollection collection, TemplateRea
         var rendered = new ReferenceWriter(collection, owner: null, isDraft: false)
             .Run(() => update.Render(collection.RenderArgs<T>()));
         var changes = TemplateBinder.Rename(rendered, collection.Entity, UpdateBinder.Update);
-        return new Update(collection, reads.Find(filter) with { Limit = limit }, changes) { IsUpsert = isUpsert };
+        var query = reads.Find(filter) with { Limit = limit };
+        collection.RequireSendable(query.Filter, changes);
+        return new Update(collection, query, changes) { IsUpsert = isUpsert };
     }
 
     public async ValueTask<T?> Modify(

@@ -27,6 +27,8 @@ public sealed class SpringDataTests : DatabaseTest
 
     public sealed record Plain(int Id, string Name);
 
+    public sealed record Dated(int Id, DateTimeOffset At);
+
     private const string FromJava = """
         { _id: ObjectId('65a000000000000000000001'), status: 'ON_HOLD', total: '12.50',
           token: HexData(3, '7766554433221100ffeeddccbbaa9988'),
@@ -60,6 +62,16 @@ public sealed class SpringDataTests : DatabaseTest
             { _id: ObjectId('{{order.Id}}'), _class: 'com.shop.Order', status: 'Shipped', total: NumberDecimal('0'),
               version: NumberLong(0) }
             """));
+    }
+
+    [Test]
+    public async Task DateTimeOffset_StaysADate()
+    {
+        await Store("dated", "{ _id: 1, at: ISODate('2024-05-06') }");
+
+        await Template.SaveAsync((await Template.FindOneAsync<Dated>(it => it.At > DateTimeOffset.UnixEpoch))!);
+
+        Assert.That(await Stored("dated"), Bson.Is("{ _id: 1, at: ISODate('2024-05-06') }"));
     }
 
     [Test]

@@ -167,7 +167,8 @@ public sealed class CascadeTests : DatabaseTest
 
         await using var standalone =
             await MongoTestServer.StartAsync(new MongoTestServerOptions { ReplicaSet = false });
-        var services = Container(options => options.ConnectionString = standalone.ConnectionString);
+        await using var context = new MongoTestContext(standalone);
+        var services = context.CreateContainer();
         var teams = services.GetRequiredService<IRepository<Team>>();
         var team = await teams.SaveAsync(new Team { Players = [new Player { Contract = new Contract(1) }] });
         await teams.DeleteAsync(team);
@@ -177,7 +178,7 @@ public sealed class CascadeTests : DatabaseTest
         var error = await Assert.ThrowsAsync<TransactionUsageException>(
             () => services.GetRequiredService<ITransactionTemplate>().ExecuteAsync(_ => Task.CompletedTask));
 
-        var writes = Commands.All.Where(it => it.Name is "insert" or "delete").Select(it => it.Body[0].AsString);
+        var writes = context.Commands.All.Where(it => it.Name is "insert" or "delete").Select(it => $"{it.Body[0]}");
         Assert.That(writes, Is.EqualTo(["contract", "player", "team", "team", "player", "contract"]));
         Assert.That((refused.Id, await teams.CountAsync()), Is.EqualTo(((string?)null, 0)));
         Assert.That(error.Message, Does.Contain("--replSet"));

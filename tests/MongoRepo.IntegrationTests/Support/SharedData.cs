@@ -5,13 +5,7 @@ public static class SharedData
 {
     public static string PathOf(string name)
     {
-        var folder = new DirectoryInfo(AppContext.BaseDirectory);
-        while (folder is not null && !File.Exists(Path.Combine(folder.FullName, "MongoRepo.sln")))
-        {
-            folder = folder.Parent;
-        }
-
-        var data = Path.Combine(folder?.Parent?.FullName ?? "", "shared", "data");
+        var data = Checkout.PathOf("../shared/data");
         if (!Directory.Exists(data))
         {
             Assert.Ignore("The sample data is not in ../shared/data.");

@@ -22,6 +22,7 @@ internal sealed class MethodNameTests
     }
 
     [TestCaseSource(typeof(MethodTable), nameof(MethodTable.Invalid))]
+    [TestCaseSource(typeof(MethodTable), nameof(MethodTable.InvalidAsStored))]
     public void Resolve_InvalidMethod_NamesItAndTheCause(EmittedMethod method, string cause)
     {
         var type = EmittedInterface.Declare<Person>(method);

@@ -1,31 +1,9 @@
 namespace MongoRepo.UnitTests.Querying;
 
-public sealed record Address(string City, string ZipCode);
-
-public sealed record Zip(string Code);
-
-public sealed record Person(
-    string Id,
-    string LastName,
-    int Age,
-    bool LoggedIn,
-    int Logged,
-    string Terms,
-    string Conditions,
-    string TermsAndConditions,
-    string OrderById,
-    string CreatedBy,
-    Address Address,
-    string AddressCity,
-    Zip AddressZip,
-    List<string> Tags,
-    TimeSpan Wait,
-    Person? Boss,
-    [property: DbRef] Firm? Employer);
-
-public sealed record Firm(int Id, string Title);
-
-/// <summary>Methods of a repository of <see cref="Person"/>, and what is wrong with each, if anything.</summary>
+/// <summary>
+/// Methods of a repository of <see cref="Person"/>, and what is wrong with each, if anything. Both the runtime and the
+/// analyzer are tested on every row.
+/// </summary>
 internal static class MethodTable
 {
     private static readonly Type One = typeof(Task<Person>);
@@ -74,7 +52,6 @@ internal static class MethodTable
         Row(new("FindByEmployerTitle", Many, Text), "Employer is a reference, so only its Id is stored here"),
         Row(new("DeleteLast1ByAge", Number, Number), "Last is no keyword"),
         Row(new("DeleteTagsByAge", Number, Number), "would delete whole documents, not their Tags"),
-        Row(new("FindByIdStartingWith", Many, Text), "may be stored as an ObjectId"),
         Row(new("FindTop0ByAge", Many, Number), "The limit must be from 1"),
         Row(new("FindDistinctByAge", Many, Number), "Whole entities are always distinct"),
         Row(new("FindByAgeBetween", Many, Number), "needs 2 value parameters (Age Between: 2), but the method has 1"),
@@ -87,7 +64,6 @@ internal static class MethodTable
         Row(new("FindByAgeIgnoreCase", Many, Number), "IgnoreCase needs a string"),
         Row(new("FindByLastNameGreaterThanIgnoreCase", Many, Text), "cannot ignore case"),
         Row(new("FindByAgeAllIgnoreCase", Many, Number), "AllIgnoreCase needs a condition on a string"),
-        Row(new("FindByWaitGreaterThan", Many, typeof(TimeSpan)), "does not have the order of TimeSpan"),
         Row(new("CountByAge", Many, Number), "Count gives long or int"),
         Row(new("ExistsByAge", Number, Number), "Exists gives bool"),
         Row(new("DeleteByAge", Text, Number), "Delete gives nothing, a count"),
@@ -97,7 +73,6 @@ internal static class MethodTable
         Row(new("CountByAgeOrderByAge", Number, Number), "OrderBy has no effect on Count"),
         Row(new("FindByAge", typeof(Page<Person>), Number), "A Page needs a PageRequest"),
         Row(new("FindByAge", typeof(Window<Person>), Number, typeof(ScrollPosition)), "A Window needs a size"),
-        Row(new("FindTop2ByOrderByTags", typeof(Window<Person>), typeof(ScrollPosition)), "no position to scroll from"),
         Row(new("FindByAge", Many, Number, typeof(ScrollPosition)), "needs a Window"),
         Row(new("FindByAge", Many, Number, typeof(Sort), typeof(PageRequest)), "Put the order in the PageRequest"),
         Row(new("FindTop2ByAge", Many, Number, typeof(Limit)), "clashes with First or Top"),
@@ -109,17 +84,36 @@ internal static class MethodTable
         Row(Query("{ Age: ?0"), "At position 10: The template ends where ',' or '}' is expected"),
         Row(Query("{ Age: ?age }"), "?age has no parameter. Use ?0 or ?p1"),
         Row(Query("{ Age: 1 }"), "'p1' has no placeholder"),
-        Row(Query("{ Agee: ?0 }"), "Did you mean 'Age'?"),
-        Row(Query("{ LastName: ?0 }"), "The parameter is Int32, but the property is String"),
         Row(Query("{ $where: 'this.a > ?0' }"), "where it would be code"),
-        Row(Query("{ $expr: { $function: { body: 'f(?0)', args: [], lang: 'js' } } }"), "cannot stand in code"),
+        Row(Query("{ $expr: { $function: { body: 'f(?0)', args: [], lang: 'js' } } }"), "where it would be code"),
         Row(Query("{ $set: { Age: ?0 } }") with { Mark = typeof(UpdateAttribute) }, "needs a filter"),
         Row(Query("{ $limit ?0 }") with { Mark = typeof(AggregationAttribute) }, "Expected ':'"),
         Row(new("SaveAsync", One, Text), "This matches no base method. Use Save(Person)"),
     ];
 
-    private static EmittedMethod Query(string template) =>
-        new("Run", Many, Number) { Mark = typeof(QueryAttribute), Template = template };
+    /// <summary>
+    /// What only the stored form shows to be wrong. The analyzer cannot know that, and has to be silent.
+    /// </summary>
+    public static IEnumerable<TestCaseData> InvalidAsStored() =>
+    [
+        Row(new("FindByIdStartingWith", Many, Text), "may be stored as an ObjectId"),
+        Row(new("FindByWaitGreaterThan", Many, typeof(TimeSpan)), "does not have the order of TimeSpan"),
+        Row(new("FindByAddressGreaterThan", Many, typeof(Address)), "needs a value that has an order"),
+        Row(new("FindTop2ByOrderByTags", typeof(Window<Person>), typeof(ScrollPosition)), "no position to scroll from"),
+        Row(Query("{ Agee: ?0 }"), "Did you mean 'Age'?"),
+        Row(Query("{ LastName: ?0 }"), "The parameter is Int32, but the property is String"),
+        Row(Query("{ Age: { $ne: ?0 } }", typeof(int[])), "The parameter is Int32[], but the property is Int32"),
+        Row(Query("{ Age: { $in: ?0 } }"), "the operator takes a list of Int32"),
+        Row(Update("{ $set: { Tags: ?0 } }", Text), "The parameter is String, but the property is List<String>"),
+        Row(Update("{ $addToSet: { Tags: ?0 } }", typeof(string[])), "is String[], but the property is String"),
+        Row(Update("{ $mul: { Age: ?0 } }", typeof(double)), "The parameter is Double, but the property is Int32"),
+    ];
+
+    private static EmittedMethod Query(string template, Type? parameter = null) =>
+        new("Run", Many, parameter ?? Number) { Mark = typeof(QueryAttribute), Template = template };
+
+    private static EmittedMethod Update(string template, Type parameter) =>
+        new("ChangeByLoggedInTrue", Number, parameter) { Mark = typeof(UpdateAttribute), Template = template };
 
     private static TestCaseData Row(EmittedMethod method, string expected) =>
         new TestCaseData(method, expected).SetArgDisplayNames(method.Name, expected);

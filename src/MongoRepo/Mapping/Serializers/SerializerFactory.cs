@@ -105,6 +105,11 @@ internal sealed class SerializerFactory(MappingModel model)
             return new GuidSerializer(form);
         }
 
+        if (type == typeof(DateTimeOffset) && model.Options.FollowsSpringData)
+        {
+            return new DateTimeOffsetSerializer(BsonType.DateTime);
+        }
+
         var hasNames = type.IsEnum
             && (model.Options.EnumsAsNames || type.GetFields().Any(value => value.IsDefined(typeof(FieldAttribute))));
         return hasNames ? Generic.Create<IBsonSerializer>(typeof(EnumNameSerializer<>), [type]) : null;

@@ -53,22 +53,8 @@ internal class LinqCollection<T> : DispatchProxy
             new AggregateCommand([.. rendered.Documents.Select(it => EquivalentValues.WidenStage(it, entity))]);
         command = command with { InLargeBatches = entity.Documents.References.Count > 0, Options = _options };
 
-        // Select(x => new Person { Name = x.Name }) gives entities too, but through a serializer of the driver's.
-        var rows = rendered.OutputSerializer;
-        var isRebuilt =
-            typeof(TRow).IsAssignableTo(entity.RootType) && rows.GetType().IsMadeFrom(typeof(BsonClassMapSerializer<>));
-        var reader = new ResultReader<TRow>(from, isRebuilt ? new PartialEntities<TRow>(rows, entity.Mapping) : rows);
+        var reader = new ResultReader<TRow>(from, PartialEntities<TRow>.Guard(rendered.OutputSerializer, entity));
         return new DriverCursor<TRow>(await reader.Open(command, call).ConfigureAwait(false));
-    }
-
-    private sealed class PartialEntities<TRow>(IBsonSerializer<TRow> rows, MappingModel mapping) : SerializerBase<TRow>
-    {
-        public override TRow Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
-        {
-            var row = rows.Deserialize(context, args);
-            mapping.States.Set(row!, new EntityState { IsPartial = true });
-            return row;
-        }
     }
 
     private sealed class DriverCursor<TRow>(Cursor<TRow> cursor) : IAsyncCursor<TRow>

@@ -22,6 +22,14 @@ internal sealed record FindCommand(BsonDocument Filter) : ReadCommand
 
     public override ValueTask<long> Count(EntityCollection from, Call call) => from.Commands.Count(this, call);
 
+    public override ReadCommand WithTieBreak()
+    {
+        var isNear = Filter.Values.Any(
+            test => test is BsonDocument it && (it.Contains("$near") || it.Contains("$nearSphere")));
+        return !isNear ? base.WithTieBreak() : throw new ArgumentException(
+            "A filter with $near cannot be paged in its order. Use the keyword Near, or a $geoNear stage.");
+    }
+
     /// <summary>The server's plan. It cannot be asked for in a transaction, so it is asked outside.</summary>
     public ValueTask<BsonDocument> Explain(EntityCollection from, string verbosity, Call call)
     {

@@ -12,11 +12,11 @@ internal static class IdLookup
     public static IEnumerable<List<BsonValue>> Chunks(IEnumerable<BsonValue> values)
     {
         var chunk = new List<BsonValue>();
-        var bytes = 0;
+        var bytes = 0L;
         foreach (var value in values)
         {
             chunk.Add(value);
-            bytes += SizeOf(value);
+            bytes += CommandSize.Of(value);
             if (chunk.Count == MostIds || bytes >= MostBytes)
             {
                 yield return chunk;
@@ -47,12 +47,4 @@ internal static class IdLookup
 
         return [.. found.OrderBy(entity => places.GetValueOrDefault(id.StoredValueOf(entity), int.MaxValue))];
     }
-
-    private static int SizeOf(BsonValue value) => value switch
-    {
-        BsonString text => text.Value.Length * 3,
-        BsonBinaryData binary => binary.Bytes.Length,
-        BsonDocument document => document.ToBson().Length,
-        _ => 16,
-    };
 }

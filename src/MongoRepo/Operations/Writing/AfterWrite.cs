@@ -59,8 +59,11 @@ internal static class AfterWrite
         write is { Kind: not WriteKind.Insert, WasUpserted: false, IsRestored: false, Audit.Created.Count: > 0 };
 
     // The entity was built by the application, and not loaded.
-    private static bool LacksCreatedValues(PendingWrite write) =>
-        write.Audit.Created.All(member => Audit.IsUnset(member.GetValue(write.Entity)));
+    private static bool LacksCreatedValues(PendingWrite write)
+    {
+        var unset = write.Audit.Created.Where(member => Audit.IsUnset(member.GetValue(write.Entity))).ToList();
+        return unset.Count == write.Audit.Created.Count || unset.Exists(it => it.Mark<CreatedDateAttribute>() != null);
+    }
 
     private static async ValueTask ReadCreatedValues(EntityCollection collection, List<PendingWrite> writes, Call call)
     {

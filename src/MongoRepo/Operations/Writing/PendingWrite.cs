@@ -159,6 +159,8 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
         }
     }
 
+    public void NoteShardKey(BsonDocument key) => ChangeState(state => state with { ShardKey = key, Place = Place });
+
     /// <summary>What a catch-all member or a custom serializer writes now, it may remove by the next save.</summary>
     public void Remember()
     {
@@ -226,7 +228,7 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
         {
             StoredShardKey = (IsCopy ? null : Model.StateOf(Entity)?.ShardKey) ?? key;
             MovesShard = Kind != WriteKind.Insert && StoredShardKey != key;
-            ChangeState(state => state with { ShardKey = key, Place = Place });
+            NoteShardKey(key);
         }
     }
 

@@ -31,6 +31,7 @@ internal sealed record Removal(EntityCollection Collection, FindCommand Query, o
 
     public static WriteModel<EncodedDocument> Request(EntityCollection collection, FindCommand query)
     {
+        collection.RequireSendable(query.Filter);
         var (filter, options) = (collection.Entity.Restrict(query.Filter), query.Options.ForWrite());
         return query.Limit is null
             ? new DeleteManyModel<EncodedDocument>(filter) { Collation = options.Collation, Hint = options.Hint }

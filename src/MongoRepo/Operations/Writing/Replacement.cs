@@ -13,6 +13,11 @@ internal sealed class Replacement(EntityCollection collection, FindCommand query
 {
     private readonly PendingWrite _write = new(collection, entity, index: 0, insertOnly: false);
 
+    private BsonDocument? _shardKey;
+
+    /// <summary>Whether <see cref="Finish"/> has work to do, and so has to know that there was a match.</summary>
+    public bool NeedsOutcome => _write.Lifecycle.AfterSave.Any || _write.Model.ShardKey is not null;
+
     public async ValueTask<Update> Prepare(Call call)
     {
         _write.RefusePartial();
@@ -21,6 +26,7 @@ internal sealed class Replacement(EntityCollection collection, FindCommand query
         var document = RawDocuments.Decode(new ReferenceWriter(collection, entity, isDraft: false).Draft());
         await _write.Lifecycle.BeforeSave.Run(entity, call, document).ConfigureAwait(false);
 
+        _shardKey = _write.Model.ShardKey?.Match(document);
         var kept = Managed().Select(member => member.FieldName).Prepend("_id").Distinct().ToList();
         var id = _write.Model.IsNew(entity) ? null : document["_id"];
         kept.ForEach(document.Remove);
@@ -33,20 +39,38 @@ internal sealed class Replacement(EntityCollection collection, FindCommand query
         var merged =
             new BsonDocument("$mergeObjects", new BsonArray { stored, new BsonDocument("$literal", document) });
         var pipeline = new BsonArray { new BsonDocument("$replaceWith", merged) };
-        var own = id is null ? query : query with { Filter = Filters.And(query.Filter, _write.Model.Id.Match(id)) };
+        var own = id is null ? query : query with { Filter = Filters.And(query.Filter, OwnDocument(id)) };
         return new Update(collection, own with { Limit = 1 }, pipeline) { IsUpsert = isUpsert };
     }
 
     /// <summary>Gives the entity the id, version and audit values of its document, until a rollback.</summary>
     public ValueTask Finish(byte[]? stored, Call call)
     {
+        collection.Runtime.Ambient.Transaction?.OnRollback(_ => _write.Restore());
         if (stored is not null)
         {
-            collection.Runtime.Ambient.Transaction?.OnRollback(_ => _write.Restore());
             AfterWrite.Adopt(_write, Managed().Append(_write.Model.Id.Member), RawDocuments.Decode(stored));
         }
 
+        if (_shardKey is not null)
+        {
+            _write.NoteShardKey(_shardKey);
+        }
+
         return _write.Lifecycle.AfterSave.Run(entity, call);
+    }
+
+    private BsonDocument OwnDocument(BsonValue id)
+    {
+        var model = _write.Model;
+        if (!isUpsert)
+        {
+            return WriteModels.Match(model, id, model.StateOf(entity)?.ShardKey);
+        }
+
+        // An upsert fills its document from the filter's equalities, and refuses two for one field.
+        var other = Filters.Compare("_id", "$nin", new BsonArray(model.Id.FormsOf(id)));
+        return new BsonDocument("$nor", new BsonArray { other });
     }
 
     private IEnumerable<MemberModel> Managed() => _write.Model.Documents.Model.Fields

@@ -1,5 +1,6 @@
 using MongoDB.Bson;
 using MongoDB.Driver;
+using MongoRepo.Errors;
 using MongoRepo.Mapping;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Operations.Reading;
@@ -57,6 +58,14 @@ internal sealed record Update(EntityCollection Collection, FindCommand Query, Bs
 
     private BsonValue Stamped()
     {
+        Collection.RequireSendable(Query.Filter, Changes);
+        if (Entity.StampOfSubtypeOnly is { } member)
+        {
+            throw new MappingException(
+                $"An update of {Entity.Type.Display()} could not keep {member} up to date. Update the subtype, or " +
+                $"move that member to {Entity.Type.Display()}.");
+        }
+
         var stamps = new ReferenceWriter(Collection, owner: null, isDraft: false).Run(() => Stamps().ToList());
         if (Changes is BsonArray pipeline)
         {

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Globalization;
 using System.Text.RegularExpressions;
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
@@ -11,20 +12,6 @@ namespace MongoRepo.Querying.Declared;
 /// <summary>Stores an argument like the member that it stands with, or else by its own type.</summary>
 internal static class ArgumentValues
 {
-    public static bool Fits(Type parameter, IBsonSerializer member)
-    {
-        var type = parameter.WithoutNullable();
-        var value = (member.Items() ?? member).WithoutNullable();
-        var wanted = (value as IReferenceSerializer)?.Reference.TargetType ?? value.ValueType;
-        return wanted.IsAssignableFrom(ReferenceModel.TargetOf(type)) || type.IsAssignableFrom(wanted)
-            || type.IsAssignableTo(typeof(BsonValue)) || wanted == typeof(BsonValue)
-            || (IsNumber(type) && IsNumber(wanted))
-            || (type == typeof(Regex) && wanted == typeof(string))
-            || (type == typeof(string) && (wanted == typeof(ObjectId) || wanted == typeof(Guid)))
-            || (value is IReferenceSerializer { Reference: { IsDbRef: false } to } && Fits(type, to.Key.Serializer))
-            || (CollectionFactory.ItemTypeOf(type) is { } item && item != type && Fits(item, member));
-    }
-
     public static BsonValue Store(object? argument, IBsonSerializer? member, MappingModel mapping)
     {
         var value = (member?.Items() ?? member)?.WithoutNullable();
@@ -37,6 +24,9 @@ internal static class ArgumentValues
             _ when value is IReferenceSerializer reference && IsTarget(argument, reference.Reference) =>
                 reference.StoreArgument(argument),
             _ when value?.ValueType.IsInstanceOfType(argument) == true => BsonValues.FromArgument(value, argument),
+            _ when value is not null && ArgumentTypes.IsNumber(argument.GetType()) &&
+                ArgumentTypes.Holds(value.ValueType, argument.GetType()) =>
+                BsonValues.From(value, Convert.ChangeType(argument, value.ValueType, CultureInfo.InvariantCulture)),
             string text when value?.ValueType == typeof(ObjectId) && ObjectId.TryParse(text, out var id) =>
                 BsonValues.From(value, id),
             string text when value?.ValueType == typeof(Guid) && Guid.TryParse(text, out var id) =>
@@ -50,7 +40,4 @@ internal static class ArgumentValues
 
     private static bool IsTarget(object argument, ReferenceModel reference) =>
         reference.TargetType.IsAssignableFrom(ReferenceModel.TargetOf(argument.GetType()));
-
-    private static bool IsNumber(Type type) =>
-        !type.IsEnum && Type.GetTypeCode(type) is >= TypeCode.SByte and <= TypeCode.Decimal;
 }

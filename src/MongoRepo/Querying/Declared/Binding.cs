@@ -3,8 +3,10 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.Converters;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Querying.Json;
 
@@ -22,6 +24,9 @@ internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Paramet
     private readonly ConcurrentDictionary<(IBsonSerializer?, string), StoredPath> _paths = new();
 
     public object?[]? Arguments { get; init; }
+
+    /// <summary>What the enclosing operator does with the values that are bound now.</summary>
+    public ValueUse Use { get; init; }
 
     public static BsonValue Constant(LiteralNode literal)
     {
@@ -48,10 +53,12 @@ internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Paramet
 
     public StoredPath Path(string path, int at, Scope scope)
     {
-        var first = path.Split('.', 2)[0];
-        if (scope.Made.TryGetValue(first, out var sent))
+        if (path.Split('.', 2) is [var first, .. var rest] && scope.Made.TryGetValue(first, out var made))
         {
-            return new StoredPath(sent + path[first.Length..], null, null);
+            var inside = rest is [var steps] ? StoredPath.Of(steps, made.Values, Mapping) : null;
+            return inside is null
+                ? new StoredPath(made.Sent, made.Values, null)
+                : new StoredPath($"{made.Sent}.{inside.Field}", inside.Serializer, null);
         }
 
         var stored = _paths.GetOrAdd((scope.Owner, path), key => StoredPath.Of(key.Item2, key.Item1, Mapping));
@@ -73,9 +80,14 @@ internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Paramet
     {
         Placeholder argument => Argument(argument, member),
         TextNode { Parts: [Placeholder whole] } when member is not null => Argument(whole, member),
-        TextNode text => AsStored(Text(text, part => part), member),
+        TextNode { Plain: null } text when (member?.Items() ?? member) is IConverterSerializer converted =>
+            converted.ValueType == typeof(string)
+                ? (Arguments is null ? "" : BsonValues.From(converted, Text(text, part => part)))
+                : throw new TemplateException(text.At, "This property has a converter. Write the placeholder alone."),
+        TextNode text => AsStored(new BsonString(Text(text, part => part)), member),
         RegexNode regex => new BsonRegularExpression(Pattern(regex.Pattern), regex.Options),
-        LiteralNode literal => Constant(literal),
+        LiteralNode literal => AsStored(Constant(literal), member),
+        ArrayNode when Use == ValueUse.Listed => (this with { Use = ValueUse.Compared }).Value(node, member),
         ArrayNode array => new BsonArray(array.Items.Select(item => Value(item, member?.Items() ?? member))),
         _ => Fields((ObjectNode)node, Scope.Of(member), (value, path) => Value(value, path.Serializer)),
     };
@@ -140,25 +152,35 @@ internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Paramet
         value.IsBsonRegularExpression || EquivalentValues.IsOperators(value)
             || (value as BsonArray)?.Any(CouldBeSyntax) == true;
 
-    // An enum is written by its name, however it is stored.
-    private static BsonValue AsStored(BsonString text, IBsonSerializer? member)
-    {
-        var values = (member?.Items() ?? member)?.WithoutNullable();
-        return values is { ValueType.IsEnum: true } && Enum.TryParse(values.ValueType, text.Value, out var named)
-            ? BsonValues.From(values, named)
-            : text;
-    }
+    // An enum is written by its name and a date as a date, however they are stored.
+    private static BsonValue AsStored(BsonValue written, IBsonSerializer? member) =>
+        (written, (member?.Items() ?? member)?.WithoutNullable()) switch
+        {
+            (BsonString text, { ValueType.IsEnum: true } values)
+                when Enum.TryParse(values.ValueType, text.Value, out var named) => BsonValues.From(values, named),
+            (BsonDateTime date, DateTimeOffsetSerializer { Representation: BsonType.Document } values) =>
+                BsonValues.From(values, new DateTimeOffset(date.ToUniversalTime())),
+            _ => written,
+        };
 
     private BsonValue Argument(Placeholder argument, IBsonSerializer? member)
     {
         if (Arguments is not null)
         {
-            return ArgumentValues.Store(Arguments[argument.Index], member, Mapping);
+            return Arguments[argument.Index] is null && Use == ValueUse.Listed
+                ? throw new ArgumentException($"Argument {argument.Index} is null, but stands for a list. Pass one.")
+                : ArgumentValues.Store(Arguments[argument.Index], member, Mapping);
         }
 
         var type = Parameters[argument.Index];
-        return member is null || ArgumentValues.Fits(type, member) ? BsonNull.Value : throw new TemplateException(
-            argument.At, $"The parameter is {type.Display()}, but the property is {member.ValueType.Display()}.");
+        if (member is null || ArgumentTypes.Fits(type, member, Use))
+        {
+            return BsonNull.Value;
+        }
+
+        var wanted = Use == ValueUse.Listed ? "the operator takes a list of" : "the property is";
+        throw new TemplateException(
+            argument.At, $"The parameter is {type.Display()}, but {wanted} {member.ValueType.Display()}.");
     }
 
     private string Text(TextNode text, Func<string, string> check) =>

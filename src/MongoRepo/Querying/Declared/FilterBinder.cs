@@ -45,7 +45,6 @@ internal static class FilterBinder
             case "$text":
                 return new(member.Name, binding.Search(value.AsObject("a search")));
             case "$where" or "$jsonSchema":
-                Binding.RefusePlaceholders(value, $"in {member.Name}, where it would be code");
                 return new(member.Name, binding.Value(value, null));
             case "$comment" or "$id" or "$ref" or "$db" or "$sampleRate" or "$alwaysTrue" or "$alwaysFalse":
                 return new(member.Name, binding.Operand(value, null));
@@ -81,7 +80,8 @@ internal static class FilterBinder
             "$eq" or "$ne" or "$gt" or "$gte" or "$lt" or "$lte" => binding.Value(test.Value, member),
             "$all" when test.Value is ArrayNode { Items: [ObjectNode { IsOperators: true }, ..] } tests =>
                 new BsonArray(tests.Items.Select(each => binding.Test(each, member))),
-            "$in" or "$nin" or "$all" => binding.Operand(test.Value, member),
+            "$in" or "$nin" or "$all" => (binding with { Use = ValueUse.Listed }).Operand(test.Value, member),
+            "$geoWithin" => binding.Converting<Distance>(it => GeoSearch.Radians(it)).Operand(test.Value, null),
             "$regex" => binding.Pattern(test.Value),
             "$elemMatch" => binding.ItemTest(test.Value.AsObject("a condition"), member),
             "$not" when test.Value is ObjectNode => binding.Test(test.Value, member),
@@ -94,12 +94,9 @@ internal static class FilterBinder
     private static BsonDocument Search(this Binding binding, ObjectNode search) => binding.Fields(
         search,
         Scope.Unknown,
-        (value, path) => path.Field == "$search" && binding.Arguments is { } arguments
-            ? (binding with
-            {
-                Arguments = [.. arguments.Select(it =>
-                it is string words ? TextCriteria.Plain(words) : it)]
-            })
-                .Operand(value, null)
-            : binding.Operand(value, null));
+        (value, path) => (path.Field == "$search" ? binding.Converting<string>(TextCriteria.Plain) : binding)
+            .Operand(value, null));
+
+    private static Binding Converting<T>(this Binding binding, Func<T, object> convert) =>
+        binding with { Arguments = binding.Arguments?.Select(it => it is T given ? convert(given) : it).ToArray() };
 }

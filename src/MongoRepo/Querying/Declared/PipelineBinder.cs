@@ -1,5 +1,7 @@
 using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.Serializers;
 using MongoRepo.Querying.Json;
 
 namespace MongoRepo.Querying.Declared;
@@ -18,6 +20,9 @@ internal sealed class PipelineBinder(Binding binding, Scope scope, TypeModel? re
 
     private static bool IsInclusion(JsonNode node) => node is LiteralNode literal
         && Binding.Constant(literal) is { IsNumeric: true } or { IsBoolean: true };
+
+    private static IBsonSerializer? Mapped(IBsonSerializer? values) =>
+        (values?.Items() ?? values)?.WithoutNullable() is IDocumentSerializer ? values : null;
 
     private BsonDocument Stage(JsonNode node)
     {
@@ -76,8 +81,17 @@ internal sealed class PipelineBinder(Binding binding, Scope scope, TypeModel? re
             var own = stage == "$group" || (stage == "$project" && !IsInclusion(value)) ? null
                 : (binding with { ChecksSpelling = stage == "$project" }).Path(key, before);
             var isOwn = own is not null && (stage == "$project" || own.Serializer is not null || key.Plain is null);
+            if (isOwn)
+            {
+                made.Set(own!.Field, binding.Expression(value, before, own.Serializer));
+                continue;
+            }
+
+            // An object that is built here is read back as the result's member, so it takes that one's names.
+            var asResult = Mapped(ResultMember(key.Plain)?.Serializer);
             made.Set(
-                isOwn ? own!.Field : NewField(key), binding.Expression(value, before, isOwn ? own!.Serializer : null));
+                NewField(key, Mapped(binding.TypeOf(value, before)) ?? asResult),
+                (binding with { Use = ValueUse.Either }).Expression(value, before, asResult));
         }
 
         return made;
@@ -106,14 +120,22 @@ internal sealed class PipelineBinder(Binding binding, Scope scope, TypeModel? re
 
     private BsonArray Inner(JsonNode stages, Scope start) => [.. new PipelineBinder(binding, start, null).Bind(stages)];
 
-    private string NewField(JsonNode node)
+    private MemberModel? ResultMember(string? name) => name is null ? null :
+        result?.FindField(name) ??
+        result?.Find(name) ??
+        result?.Fields.FirstOrDefault(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    private string NewField(JsonNode node, IBsonSerializer? values = null)
     {
-        var written =
-            (node as TextNode)?.Plain ?? throw new TemplateException(node.At, "A new field needs a fixed name.");
+        var written = (node as TextNode)?.Plain ??
+            throw new TemplateException(node.At, "A new field needs a fixed name.");
         var first = written.Split('.', 2)[0];
-        var sent = result?.FindField(first) is null ? result?.Find(first)?.FieldName ?? first : first;
-        _scope = _scope with { Made = _scope.Made.SetItem(first, sent) };
-        return sent + written[first.Length..];
+        var member = ResultMember(first);
+        var made = new MadeField(member?.FieldName ?? first, first == written ? values : null);
+
+        // Later stages may call it by the name of the result's member too.
+        _scope = _scope with { Made = _scope.Made.SetItem(first, made).SetItem(member?.Name ?? first, made) };
+        return made.Sent + written[first.Length..];
     }
 
     private BsonValue Paths(JsonNode node) => node switch

@@ -39,7 +39,7 @@ public sealed record ExampleMatcher
 
     internal IReadOnlyList<string> Included { get; init; } = [];
 
-    /// <summary>Compares strings in this way. Ids are always compared whole.</summary>
+    /// <summary>Compares strings in this way. Ids and converted members are always compared whole.</summary>
     public ExampleMatcher WithStrings(StringMatching matching) => this with { Strings = matching };
 
     /// <summary>Compares strings without regard to case.</summary>

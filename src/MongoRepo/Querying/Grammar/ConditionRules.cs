@@ -74,8 +74,7 @@ internal static class ConditionRules
             _ when keyword.IsGeo() && !property.ValueType.IsOneOf("GeoPoint", "GeoPolygon") =>
                 "a GeoPoint or a GeoPolygon",
             _ when keyword.IsPattern() && !isText => "a string",
-            _ when keyword.IsRange() && (property.Shape == PropertyShape.Dictionary || property.Children.Count > 0) =>
-                "a value that has an order",
+            _ when keyword.IsRange() && property.IsDocument => "a value that has an order",
             _ => null,
         };
         var message = needs is not null ? $"{keyword} needs {needs}, but {property.Path} is {property.Type.Name}."

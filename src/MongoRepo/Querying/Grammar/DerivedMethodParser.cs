@@ -142,7 +142,7 @@ internal sealed class DerivedMethodParser
     private List<Fault> FaultsOf(Criteria reading) => [.. ConditionRules.Check(reading, _signature.Values, _isUpdate)];
 
     private static Fault Ambiguity(string one, string other) => new(
-        FaultKind.Name,
+        FaultKind.Ambiguity,
         $"The name is ambiguous: it can mean '{one}' or '{other}'. Put '_' between the steps of a path, or write " +
         "the keyword in its Is form.");
 }

@@ -3,6 +3,7 @@ namespace MongoRepo.Querying.Grammar;
 internal enum FaultKind
 {
     Name,
+    Ambiguity,
     UnknownProperty,
     Parameters,
     ReturnType,

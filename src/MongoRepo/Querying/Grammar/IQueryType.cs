@@ -37,6 +37,9 @@ internal interface IQueryProperty
     /// </summary>
     bool IsReference { get; }
 
+    /// <summary>Whether it is known to be stored as a document, which has no order of use.</summary>
+    bool IsDocument { get; }
+
     IQueryType Type { get; }
 
     /// <summary>The type of one value: of an item in a collection, and never a nullable.</summary>

@@ -46,6 +46,13 @@ internal static class ResultRules
             yield return new Fault(FaultKind.Name, "A delete has no order by distance. Find the nearest first.");
         }
 
+        if (criteria.Conditions.Any(each => each.Keyword == Keyword.Near &&
+            each.Property.ValueType.IsOneOf("GeoPolygon") && !ReferenceEquals(each, method.Nearest)))
+        {
+            yield return new Fault(
+                FaultKind.Name, "The distance to a polygon is known only to a plain Find. Use that, or Intersects.");
+        }
+
         if (subject.IsDistinct && selected is null && signature.Returns.Kind == ResultKind.Window)
         {
             yield return new Fault(FaultKind.ReturnType, "Distinct rows have no position. Return a Page or a Slice.");

@@ -43,9 +43,6 @@ internal sealed class TemplateException(int at, string cause) : Exception($"At p
     public int At { get; } = at;
 
     public string Cause { get; } = cause;
-
-    /// <summary>Whether the cause is a placeholder that has no parameter.</summary>
-    public bool IsUnknownPlaceholder { get; init; }
 }
 
 internal static class JsonNodes

@@ -48,6 +48,14 @@ internal sealed class JsonParser
     private static bool IsNumber(string word) =>
         Regex.IsMatch(word, @"^-?([0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?|Infinity)$");
 
+    private static bool IsCodeWithPlaceholder(JsonMember member) => member switch
+    {
+        { Name: "$function" or "$accumulator", Value: ObjectNode parts } => parts.Members.Any(
+            part => part.Name is not ("args" or "initArgs" or "accumulateArgs") && part.Value.Placeholders().Any()),
+        { Name: "$where" or "$jsonSchema" or "$function" or "$accumulator" } => member.Value.Placeholders().Any(),
+        _ => false,
+    };
+
     private JsonNode Value(int depth)
     {
         var next = _text.Peek();
@@ -72,6 +80,12 @@ internal sealed class JsonParser
         {
             throw new TemplateException(
                 twice.Last().Key.At, $"The key '{twice.Key}' stands twice. Join its conditions in one, or use $and.");
+        }
+
+        if (node.Members.FirstOrDefault(IsCodeWithPlaceholder) is { } code)
+        {
+            throw new TemplateException(
+                code.Value.At, $"A placeholder cannot stand in {code.Name}, where it would be code.");
         }
 
         return node.Members.Count > 0 && ExtendedJson.Contains(node.Members[0].Name ?? "") ? Literal(node) : node;

@@ -147,10 +147,7 @@ internal sealed class JsonText(string text, IReadOnlyList<string?> parameters)
                 ", ",
                 parameters.Select((each, at) => each is null ? null : $"?{at} or ?{each}").Where(it => it != null));
             throw new TemplateException(
-                start, $"?{name} has no parameter. " + (known.Length == 0 ? "Add one." : $"Use {known}."))
-            {
-                IsUnknownPlaceholder = true,
-            };
+                start, $"?{name} has no parameter. " + (known.Length == 0 ? "Add one." : $"Use {known}."));
         }
 
         At = start;

@@ -1,7 +1,9 @@
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Attributes;
 using MongoRepo.Errors;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Querying.Projections;
@@ -72,7 +74,7 @@ internal sealed class ProjectionBuilder(EntityModel entity)
     {
         if (source is null)
         {
-            return new MemberModel(member.Map, member.Info, member.FieldName, member.Serializer);
+            return OfResult(member);
         }
 
         var stored = source.Model.Fields.LastOrDefault(each => each.Name == member.Name) ?? throw new MappingException(
@@ -81,6 +83,18 @@ internal sealed class ProjectionBuilder(EntityModel entity)
         var serializer = Adapt(stored.Serializer, member.Type, prefix + stored.FieldName) ?? throw new MappingException(
             $"{member} is {member.Type.Display()}, which cannot hold {stored}, a {stored.Type.Display()}.");
         return new MemberModel(member.Map, member.Info, stored.FieldName, serializer);
+    }
+
+    // A pipeline passes on the fields that it does not touch as the entity stores them.
+    private MemberModel OfResult(MemberModel member)
+    {
+        var namesItself = member.IsId || member.Mark<FieldAttribute>() is not null ||
+            member.Mark<BsonElementAttribute>() is not null;
+        var source = namesItself ? null : entity.Documents.Model.Find(member.Name);
+        var isAlike = source?.Type == member.Type && source.Serializer.Innermost() is not IReferenceSerializer &&
+            member.Mark<ConverterAttribute>() is null;
+        var field = source is { IsId: false, IsCatchAll: false } ? source.FieldName : member.FieldName;
+        return new MemberModel(member.Map, member.Info, field, isAlike ? source!.Serializer : member.Serializer);
     }
 
     private IBsonSerializer? Adapt(IBsonSerializer stored, Type wanted, string field)

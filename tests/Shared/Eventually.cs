@@ -1,6 +1,6 @@
-namespace MongoRepo.IntegrationTests;
+namespace MongoRepo.Tests;
 
-public static class Eventually
+internal static class Eventually
 {
     /// <summary>Waits for what another process or thread is about to do. The time is a limit, not a measure.</summary>
     public static async Task Holds(Func<Task<bool>> condition, string what)

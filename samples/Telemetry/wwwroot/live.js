@@ -1,0 +1,39 @@
+import { fill, measures } from './table.js';
+
+const ROWS = 7;
+const POINTS = 90;
+const MOST_WATTS = 120;
+const PLOT = { left: 44, right: 480, top: 10, bottom: 120 };
+
+const section = document.getElementById('live');
+const connection = document.getElementById('connection');
+const readings = [];
+
+function draw() {
+  const rows = readings.slice(0, ROWS).map(reading =>
+    [new Date(reading.at).toLocaleTimeString([], { hour12: false }), reading.serial, ...measures(reading)]);
+  fill(section.querySelector('table'), rows, 'Waiting for the first reading.');
+
+  const x = age => PLOT.right - age * (PLOT.right - PLOT.left) / (POINTS - 1);
+  const y = watts => PLOT.bottom - Math.min(1, watts / MOST_WATTS) * (PLOT.bottom - PLOT.top);
+  const line = readings.map((reading, age) => `${x(age)},${y(reading.watts)}`).join(' ');
+  const floor = `${x(readings.length - 1)},${PLOT.bottom} ${PLOT.right},${PLOT.bottom}`;
+  section.querySelector('polyline').setAttribute('points', line);
+  section.querySelector('polygon').setAttribute('points', `${line} ${floor}`);
+}
+
+function showConnection(isLive) {
+  connection.textContent = isLive ? 'Live' : 'Reconnecting';
+  connection.classList.toggle('on', isLive);
+}
+
+// The browser reconnects by itself.
+const stream = new EventSource('api/readings/live');
+stream.addEventListener('open', () => showConnection(true));
+stream.addEventListener('error', () => showConnection(false));
+stream.addEventListener('message', event => {
+  readings.unshift(JSON.parse(event.data));
+  readings.splice(POINTS);
+  draw();
+});
+draw();

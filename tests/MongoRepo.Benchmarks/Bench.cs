@@ -1,0 +1,43 @@
+using System.Text.Json;
+using MongoRepo.Testing;
+
+namespace MongoRepo.Benchmarks;
+
+/// <summary>One database, reached through MongoRepo and through a plain client with the same settings.</summary>
+internal sealed record Bench(IServiceProvider Services, IMongoDatabase Driver)
+{
+    public IMongoTemplate Template => Services.GetRequiredService<IMongoTemplate>();
+
+    public ICustomers Customers => Services.GetRequiredService<ICustomers>();
+
+    public static async Task Run(Func<Bench, Task> measure)
+    {
+        await using var server = await MongoTestServer.StartAsync();
+        var database = server.CreateDatabaseName();
+        var services = new ServiceCollection();
+        services.AddMongoRepositories(server.ConnectionString, options => options.Database = database)
+            .AddRepository<ICustomers>();
+        await using var provider = services.BuildServiceProvider();
+        await provider.InitializeMongoRepositoriesAsync();
+        using var client = new MongoClient(server.ConnectionString);
+        await measure(new Bench(provider, client.GetDatabase(database)));
+    }
+
+    /// <summary>A figure is of use only if both sides gave the same.</summary>
+    public static void RequireEqual(object? ours, object? theirs)
+    {
+        var (one, other) = (JsonSerializer.Serialize(ours), JsonSerializer.Serialize(theirs));
+        if (one != other || one is "null" or "[]")
+        {
+            throw new InvalidOperationException("MongoRepo and the driver gave different results, or none.");
+        }
+    }
+
+    public static void PrintRow(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
+
+    public static void PrintHeader(params string[] cells)
+    {
+        PrintRow(cells);
+        Console.WriteLine($"|{string.Concat(cells.Select(_ => "---|"))}");
+    }
+}

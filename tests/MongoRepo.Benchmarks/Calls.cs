@@ -1,0 +1,169 @@
+namespace MongoRepo.Benchmarks;
+
+/// <summary>Calls to the server, as ratios of MongoRepo's cost to that of the driver used well.</summary>
+internal sealed class Calls(Bench bench)
+{
+    private const int Rows = 10_000;
+
+    private readonly IMongoCollection<Customer> _driver = bench.Driver.GetCollection<Customer>("customer");
+
+    public async Task Measure()
+    {
+        await bench.Customers.SaveAllAsync(Customer.Many(Rows));
+        Bench.PrintHeader("work", "baseline", "allocated", "client CPU", "wall time", "MongoRepo's own");
+        await OneRow();
+        await ReadAll<Customer>("read 10,000 documents", 0.60, 0.75);
+        await ReadAll<BoundCustomer>("the same, constructor-bound class", 0.30, 0.55);
+        await SaveAll();
+        await Transaction();
+        await References();
+    }
+
+    private static Contender Repeated(int times, Func<int, Task> call) => Rounds.Of(async () =>
+    {
+        for (var number = 0; number < times; number++)
+        {
+            await call(number);
+        }
+    });
+
+    private static void Print(Line line, List<Cost> ours, List<Cost> theirs)
+    {
+        var kilobytes = Rounds.Median(ours.Select(cost => cost.Bytes)) / line.Calls / 1024;
+        var cpu = Rounds.Median(ours.Select(cost => cost.CpuMilliseconds)) / line.Calls;
+        Bench.PrintRow(
+            line.Work,
+            line.Baseline,
+            Cell(cost => cost.Bytes, line.Bytes),
+            Cell(cost => cost.CpuMilliseconds, line.Cpu),
+            Cell(cost => cost.WallMilliseconds, line.Wall),
+            $"{kilobytes:N1} KB, {cpu:N2} ms of CPU");
+
+        string Cell(Func<Cost, double> figure, double? target)
+        {
+            var ratio = Rounds.Ratio(ours, theirs, figure);
+            return target is null ? $"{ratio:F2}" : $"{ratio:F2} ({(ratio > target ? "misses " : "")}{target:F2})";
+        }
+    }
+
+    private async Task OneRow()
+    {
+        const int calls = 500;
+        var customers = bench.Customers;
+        Bench.RequireEqual(await Derived(7), await Lambda(7));
+        Bench.RequireEqual(await Derived(7), await Ready(7));
+
+        var costs = await Rounds.Run(21, Repeated(calls, Derived), Repeated(calls, Lambda), Repeated(calls, Ready));
+        Print(new("one-row derived query, two conditions", "`Find(lambda)`", 0.80, 0.90, calls), costs[0], costs[1]);
+        Print(new("the same", "ready BsonDocument filter", 1.10, 1.05, calls), costs[0], costs[2]);
+
+        Task<Customer?> Derived(int number) => customers.FindByNumberAndActiveAsync(number, number % 2 == 0);
+
+        Task<Customer> Lambda(int number)
+        {
+            var active = number % 2 == 0;
+            return _driver.Find(each => each.Number == number && each.Active == active).FirstOrDefaultAsync();
+        }
+
+        Task<Customer> Ready(int number) =>
+            _driver.Find(
+                new BsonDocument { { "Number", number }, { "Active", number % 2 == 0 } }).FirstOrDefaultAsync();
+    }
+
+    private async Task ReadAll<T>(string work, double bytes, double cpu)
+        where T : class
+    {
+        var repository = bench.Services.GetRequiredService<IRepository<T>>();
+        var driver = bench.Driver.GetCollection<T>("customer");
+        Bench.RequireEqual(await repository.FindAllAsync(), await Theirs());
+
+        var costs = await Rounds.Run(21, Rounds.Of(() => repository.FindAllAsync()), Rounds.Of(Theirs));
+        Print(new(work, "class map", bytes, cpu), costs[0], costs[1]);
+
+        Task<List<T>> Theirs() => driver.Find(FilterDefinition<T>.Empty).ToListAsync();
+    }
+
+    private async Task SaveAll()
+    {
+        var costs = await Rounds.Run(
+            15, Saving(all => bench.Customers.SaveAllAsync(all)), Saving(all => _driver.InsertManyAsync(all)));
+        Print(new("`SaveAll` of 10,000 new entities", "`InsertMany`", 0.90, 1.00), costs[0], costs[1]);
+
+        Contender Saving(Func<List<Customer>, Task> save) => async () =>
+        {
+            // What the round before stored, whichever side that was, has to be the same.
+            var stored = await _driver.Find(FilterDefinition<Customer>.Empty).ToListAsync();
+            stored.ForEach(customer => customer.Id = default);
+            Bench.RequireEqual(stored, Customer.Many(Rows));
+            await bench.Driver.DropCollectionAsync("customer");
+            await bench.Template.EnsureIndexesAsync<Customer>();
+            var customers = Customer.Many(Rows);
+            return () => save(customers);
+        };
+    }
+
+    private async Task Transaction()
+    {
+        const int calls = 100;
+        const int rounds = 15;
+        var customers = bench.Customers;
+        var transactions = bench.Services.GetRequiredService<ITransactionTemplate>();
+        var options = new TransactionOptions(writeConcern: WriteConcern.WMajority);
+
+        var costs = await Rounds.Run(rounds, Repeated(calls, Ours), Repeated(calls, Theirs));
+        Bench.RequireEqual(await customers.CountAsync(), Rows + (2 * rounds * 2 * calls * 2));
+        Print(new("a transaction of two writes", "`WithTransactionAsync`", 1.15, 1.10, calls), costs[0], costs[1]);
+
+        Task Ours(int number) => transactions.ExecuteAsync(async token =>
+        {
+            await customers.SaveAsync(Customer.One(number), token);
+            await customers.SaveAsync(Customer.One(number), token);
+        });
+
+        async Task Theirs(int number)
+        {
+            using var session = await bench.Driver.Client.StartSessionAsync();
+            await session.WithTransactionAsync(
+                async (inside, token) =>
+                {
+                    await _driver.InsertOneAsync(inside, Customer.One(number), null, token);
+                    await _driver.InsertOneAsync(inside, Customer.One(number), null, token);
+                    return true;
+                },
+                options);
+        }
+    }
+
+    private async Task References()
+    {
+        var orders = bench.Services.GetRequiredService<IRepository<Order>>();
+        var products = bench.Driver.GetCollection<Product>("product");
+        await orders.SaveAllAsync(Order.Many(1000));
+        Bench.RequireEqual(await orders.FindAllAsync(), await OneByOne());
+
+        var costs = await Rounds.Run(3, Rounds.Of(() => orders.FindAllAsync()), Rounds.Of(OneByOne));
+        var line = new Line("1,000 orders with six references each", "a query per reference", null, null);
+        Print(line with { Wall = 0.05 }, costs[0], costs[1]);
+
+        async Task<List<Order>> OneByOne()
+        {
+            var loaded = new List<Order>();
+            foreach (var order in await bench.Driver.GetCollection<StoredOrder>("order").Find("{}").ToListAsync())
+            {
+                loaded.Add(new Order(order.Number, [], order.Id));
+                foreach (var id in order.Products)
+                {
+                    loaded[^1].Products.Add(await products.Find(new BsonDocument("_id", id)).FirstAsync());
+                }
+            }
+
+            return loaded;
+        }
+    }
+
+    /// <summary>A row of the table, with its targets and the number of calls in one round.</summary>
+    private sealed record Line(string Work, string Baseline, double? Bytes, double? Cpu, int Calls = 1)
+    {
+        public double? Wall { get; init; }
+    }
+}

@@ -1,0 +1,75 @@
+using System.Diagnostics;
+using System.Text.Json;
+
+namespace MongoRepo.Benchmarks;
+
+/// <summary>The largest live heap while a file is imported, and while its documents are streamed.</summary>
+internal sealed class Memory(Bench bench)
+{
+    private const int SampleEvery = 10_000;
+
+    public async Task Measure()
+    {
+        Bench.PrintHeader("documents", "importing a file", "its time", "streaming");
+        foreach (var count in new[] { 100_000, 1_000_000 })
+        {
+            await bench.Template.DropCollectionAsync<Customer>();
+            var started = Stopwatch.GetTimestamp();
+            var importing = await Import(count);
+            var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
+            Bench.PrintRow($"{count:N0}", $"{importing:F0} MB", $"{seconds:F0} s", $"{await Stream(count):F0} MB");
+        }
+    }
+
+    private static double LiveMegabytes() => GC.GetTotalMemory(forceFullCollection: true) / 1024.0 / 1024;
+
+    // The documents have no ids, which is the case that needs the most memory.
+    private static string Line(int number)
+    {
+        var fields = JsonSerializer.SerializeToNode(Customer.One(number))!.AsObject();
+        fields.Remove(nameof(Customer.Id));
+        return fields.ToJsonString();
+    }
+
+    private async Task<double> Import(int count)
+    {
+        var path = Path.GetTempFileName();
+        try
+        {
+            await File.WriteAllLinesAsync(path, Enumerable.Range(0, count).Select(Line));
+            var peak = new Peak();
+            Bench.RequireEqual(await bench.Template.ImportJsonAsync<Customer>(path, new() { Progress = peak }), count);
+            return peak.Megabytes;
+        }
+        finally
+        {
+            File.Delete(path);
+        }
+    }
+
+    private async Task<double> Stream(int count)
+    {
+        var seen = 0;
+        var peak = 0.0;
+        await foreach (var _ in bench.Customers.StreamAllAsync())
+        {
+            peak = ++seen % SampleEvery == 0 ? Math.Max(peak, LiveMegabytes()) : peak;
+        }
+
+        Bench.RequireEqual(seen, count);
+        return peak;
+    }
+
+    private sealed class Peak : IProgress<ImportProgress>
+    {
+        public double Megabytes { get; private set; }
+
+        public void Report(ImportProgress value)
+        {
+            if ((value.Checked + value.Inserted) % SampleEvery == 0)
+            {
+                Megabytes = Math.Max(Megabytes, LiveMegabytes());
+            }
+        }
+    }
+}

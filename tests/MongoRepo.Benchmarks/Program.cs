@@ -1,0 +1,32 @@
+using System.Globalization;
+using BenchmarkDotNet.Running;
+using MongoRepo.Benchmarks;
+
+var parts = new Dictionary<string, Func<Task>>
+{
+    ["calls"] = () => Bench.Run(bench => new Calls(bench).Measure()),
+    ["growth"] = () => Bench.Run(bench => new Growth(bench).Measure()),
+    ["memory"] = () => Bench.Run(bench => new Memory(bench).Measure()),
+    ["startup"] = Startup.Measure,
+    ["in-process"] = () => Task.FromResult(BenchmarkRunner.Run<InProcess>()),
+};
+
+if (args is [Startup.ChildCommand, var repositories])
+{
+    await Startup.MeasureOnce(int.Parse(repositories, CultureInfo.InvariantCulture));
+    return 0;
+}
+
+if (args.Except(parts.Keys).FirstOrDefault() is { } unknown)
+{
+    await Console.Error.WriteLineAsync($"There is no part '{unknown}'. Use any of: {string.Join(", ", parts.Keys)}.");
+    return 2;
+}
+
+foreach (var name in args.Length == 0 ? [.. parts.Keys] : args)
+{
+    await parts[name]();
+    Console.WriteLine();
+}
+
+return 0;

@@ -1,0 +1,61 @@
+namespace MongoRepo.FaultTests;
+
+/// <summary>Gives each test a whole replica set, two databases and a container.</summary>
+public abstract class FaultTest
+{
+    private ServiceProvider _services = null!;
+
+    protected string DatabaseName { get; } = $"faults_{Guid.NewGuid():N}";
+
+    /// <summary>The primary at the start of the test.</summary>
+    protected Member Primary { get; private set; } = null!;
+
+    protected IMongoTemplate Template => Get<IMongoTemplate>();
+
+    protected ITransactionTemplate Transactions => Get<ITransactionTemplate>();
+
+    [SetUp]
+    public async Task Connect()
+    {
+        Primary = await ReplicaSet.Primary();
+        var services = new ServiceCollection();
+        services.AddMongoRepositories(ReplicaSet.ConnectionString, options =>
+        {
+            options.Database = DatabaseName;
+            options.Databases["other"] = $"{DatabaseName}_other";
+            options.ConfigureClient = settings =>
+            {
+                settings.ApplicationName = DatabaseName;
+                Configure(settings);
+            };
+        });
+        _services = services.BuildServiceProvider();
+    }
+
+    [TearDown]
+    public async Task Disconnect()
+    {
+        await _services.DisposeAsync();
+        if (await Primary.Hello() is not null)
+        {
+            await Fail("'off'", "{}");
+        }
+    }
+
+    protected virtual void Configure(MongoClientSettings settings)
+    {
+    }
+
+    protected T Get<T>()
+        where T : class => _services.GetRequiredService<T>();
+
+    /// <summary>
+    /// Has the primary fail this test's commands, and gives how often the fail point has struck so far.
+    /// </summary>
+    protected async Task<long> Fail(string mode, string data)
+    {
+        var command = BsonDocument.Parse($"{{ configureFailPoint: 'failCommand', mode: {mode}, data: {data} }}");
+        command["data"]["appName"] = DatabaseName;
+        return (await Primary.Admin.RunCommandAsync<BsonDocument>(command))["count"].ToInt64();
+    }
+}

@@ -1,0 +1,61 @@
+using MongoRepo.Testing;
+
+[assembly: FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
+[assembly: Category("Faults")]
+
+namespace MongoRepo.FaultTests;
+
+/// <summary>The three members that the run starts for itself.</summary>
+[SetUpFixture]
+public sealed class ReplicaSet
+{
+    public const string Name = "faults";
+
+    private static readonly List<Member> Members = [];
+
+    public static string ConnectionString =>
+        $"mongodb://{string.Join(',', Members.Select(member => member.Address))}/?replicaSet={Name}&w=majority";
+
+    [OneTimeSetUp]
+    public static async Task Start()
+    {
+        var mongod = new ServerSources(Environment.GetEnvironmentVariable).FindMongod() ??
+            throw new InvalidOperationException("The fault tests need a mongod binary. Run build/test.sh --faults.");
+        for (var count = 0; count < 3; count++)
+        {
+            Members.Add(new Member(mongod));
+            Members[^1].Start();
+        }
+
+        await Eventually.Holds(async () => !(await Hellos()).Contains(null), "the members answer");
+        var members = Members.Select((member, id) => new BsonDocument { { "_id", id }, { "host", member.Address } });
+        var configuration = new BsonDocument
+        {
+            { "_id", Name },
+            { "members", new BsonArray(members) },
+            { "settings", BsonDocument.Parse("{ electionTimeoutMillis: 4000, heartbeatIntervalMillis: 500 }") },
+        };
+        await Members[0].Admin.RunCommandAsync<BsonDocument>(new BsonDocument("replSetInitiate", configuration));
+        await Primary();
+    }
+
+    [OneTimeTearDown]
+    public static void Stop() => Members.ForEach(member => member.Dispose());
+
+    /// <summary>Waits until there are a primary and two secondaries.</summary>
+    public static async Task<Member> Primary()
+    {
+        var primary = -1;
+        await Eventually.Holds(
+            async () =>
+            {
+                var hellos = await Hellos();
+                primary = Array.FindIndex(hellos, hello => hello?["isWritablePrimary"] == true);
+                return primary >= 0 && hellos.Count(hello => hello?["secondary"] == true) == 2;
+            },
+            "the replica set is whole");
+        return Members[primary];
+    }
+
+    private static Task<BsonDocument?[]> Hellos() => Task.WhenAll(Members.Select(member => member.Hello()));
+}
