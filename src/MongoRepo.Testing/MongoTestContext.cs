@@ -69,7 +69,7 @@ public sealed class MongoTestContext : IAsyncDisposable
 
     /// <summary>Imports a JSON file through the first container, and counts the documents that were inserted.</summary>
     public Task<long> SeedAsync<T>(string path, CancellationToken cancellationToken = default)
-        where T : class => Get<IMongoTemplate>().ImportJsonAsync<T>(path, null, cancellationToken);
+        where T : class => Get<IMongoTemplate>().ImportJsonAsync<T>(path, cancellationToken);
 
     /// <summary>The real name of a logical database in this test.</summary>
     public string GetDatabaseName(string logicalName) =>

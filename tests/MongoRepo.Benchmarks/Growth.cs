@@ -11,6 +11,8 @@ internal sealed class Growth(Bench bench)
         await bench.Template.SaveAllAsync(Order.Many(5000));
         Bench.PrintHeader("ten times the", "from", "wall time", "client CPU", "allocated");
         await Compare("rows read", 10_000, rows => Rounds.Of(() => bench.Customers.FindByNumberLessThanAsync(rows)));
+        await Compare("rows read by the driver alone", 10_000, rows => Rounds.Of(
+            () => bench.Driver.GetCollection<Customer>("customer").Find(each => each.Number < rows).ToListAsync()));
         await Compare("references loaded", 3000, references => Rounds.Of(
             () => bench.Template.FindAsync<Order>("{}", Sort.Unsorted, new Limit(references / 6))));
         await Compare("entities in a cascade", 1400, entities => () =>

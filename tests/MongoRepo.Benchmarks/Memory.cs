@@ -38,7 +38,8 @@ internal sealed class Memory(Bench bench)
         {
             await File.WriteAllLinesAsync(path, Enumerable.Range(0, count).Select(Line));
             var peak = new Peak();
-            Bench.RequireEqual(await bench.Template.ImportJsonAsync<Customer>(path, new() { Progress = peak }), count);
+            var options = new ImportOptions { Progress = peak };
+            Bench.RequireEqual(await bench.Template.ImportJsonAsync<Customer>(path, options), count);
             return peak.Megabytes;
         }
         finally

@@ -16,7 +16,7 @@ public sealed class SeedFleet(IOwnerRepository owners, IReadingRepository readin
 
     public async Task UpAsync(IMongoTemplate template, CancellationToken cancellationToken)
     {
-        await template.ImportJsonAsync<Owner>("Migrations/owners.json", cancellationToken: cancellationToken);
+        await template.ImportJsonAsync<Owner>("Migrations/owners.json", cancellationToken);
 
         var now = clock.GetUtcNow();
         var times = Enumerable.Range(1, 30).Select(step => now.AddMinutes(-2 * step)).ToList();

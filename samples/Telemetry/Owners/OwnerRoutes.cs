@@ -65,8 +65,8 @@ public static class OwnerRoutes
         }
         catch (DuplicateKeyException duplicate)
         {
-            return Results.ValidationProblem(
-                duplicate.Properties.ToDictionary(member => member, _ => new[] { "Another owner has this already." }));
+            string[] messages = ["Another owner has this already."];
+            return Results.ValidationProblem(duplicate.Properties.ToDictionary(member => member, _ => messages));
         }
         catch (OptimisticConcurrencyException)
         {

@@ -42,7 +42,7 @@ internal sealed class AttributeCheck(Project project)
         var value = type.WithoutNullable().Definition();
         return mark switch
         {
-            _ when type.IsUnsettled() => null,
+            _ when type.IsUnsettled() || member.Mark("Transient", "BsonIgnore") is not null => null,
             "Version" when value is not ("System.Int32" or "System.Int64") =>
                 $"has [Version], but is a {type.Display()}. Use int or long",
             "CreatedDate" or "LastModifiedDate" when value is not ("System.DateTime" or "System.DateTimeOffset") =>

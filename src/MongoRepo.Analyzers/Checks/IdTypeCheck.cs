@@ -17,7 +17,7 @@ internal sealed class IdTypeCheck(Project project)
             type.IsUnboundGenericType || type.IsUnsettled() ||
             type.AsRepository() is not { TypeArguments: [var entity, var given] } ||
             given.SpecialType == SpecialType.System_String ||
-            StoredMembers.Id(entity) is not { } id)
+            StoredMembers.Id(entity) is not { } id || !id.IsStoredByDefault())
         {
             return;
         }

@@ -90,14 +90,15 @@ internal sealed class MethodRules(Project project, INamedTypeSymbol repository)
     {
         var plain = new MappingGuess(project, isConfigured: false);
         var findings = CheckQuery(method, described, new SymbolProperty(plain, _entity));
-        if (findings.Count == 0 || plain.IsBlind ||
-            CheckQuery(method, described, new SymbolProperty(new(project, isConfigured: true), _entity)).Count == 0)
+        if (findings.Count == 0 || plain.IsBlind)
         {
             return [];
         }
 
+        var configured = CheckQuery(method, described, new SymbolProperty(new(project, isConfigured: true), _entity));
         return findings.FindAll(finding => finding.Fault switch
         {
+            { Kind: var kind } when !configured.Exists(other => other.Fault.Kind == kind) => false,
             { Kind: FaultKind.UnknownProperty, Replacement: null } => !plain.MayMissMembers,
             { Kind: FaultKind.Ambiguity } => !project.MapsByHand,
             _ => true,

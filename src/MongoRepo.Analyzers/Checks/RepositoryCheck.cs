@@ -37,7 +37,7 @@ internal sealed class RepositoryCheck(Project project)
 
     /// <summary>Whether an interface gives the method a body, or extends what may be a fragment that has it.</summary>
     private static bool MayBeImplemented(IMethodSymbol method, INamedTypeSymbol type) =>
-        type.FindImplementationForInterfaceMember(method) is not null ||
+        type.TypeKind == TypeKind.Interface &&
         type.AllInterfaces.Prepend(type).SelectMany(each => each.GetMembers()).OfType<IMethodSymbol>().Any(other =>
             (!other.IsAbstract && other.ExplicitInterfaceImplementations.Any(method.IsSameAs)) ||
             (other.Name == method.Name && other.ContainingType.AsRepository() is null));

@@ -38,8 +38,8 @@ internal sealed class TemplateRules(IMethodSymbol method, Signature signature)
     private static List<string> Texts(AttributeData mark) =>
     [
         .. mark.ConstructorArguments
-            .SelectMany(
-                argument => argument is { Kind: TypedConstantKind.Array, IsNull: false } ? argument.Values : [argument])
+            .Where(argument => !argument.IsNull)
+            .SelectMany(argument => argument.Kind == TypedConstantKind.Array ? argument.Values : [argument])
             .Select(constant => constant.Value)
             .OfType<string>(),
     ];

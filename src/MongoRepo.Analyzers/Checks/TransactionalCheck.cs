@@ -33,7 +33,8 @@ internal sealed class TransactionalCheck(Project project)
             .Any(node => node is YieldStatementSyntax));
 
     private static IMethodSymbol Root(IMethodSymbol method) =>
-        method.OverriddenMethod is { } overridden ? Root(overridden) : method.OriginalDefinition;
+        method.OverriddenMethod is { } overridden ? Root(overridden)
+        : (method.PartialDefinitionPart ?? method).OriginalDefinition;
 
     private static bool Exposes(INamedTypeSymbol type, IMethodSymbol method) => type.AllInterfaces
         .SelectMany(service => service.GetMembers())

@@ -33,6 +33,9 @@ internal sealed class Project
     public bool SeesAllOf(ITypeSymbol type) => type.Lineage().All(
         each => SymbolEqualityComparer.Default.Equals(each.ContainingAssembly, Compilation.Assembly));
 
+    public bool Converts(ITypeSymbol type) => _types.Value.SelectMany(each => each.AllInterfaces)
+        .Any(each => each is { Name: "IMongoConverter", TypeArguments: [var converted] } && converted.IsSameAs(type));
+
     public IEnumerable<INamedTypeSymbol> SubtypesOf(INamedTypeSymbol type) => _types.Value.Where(
         each => each.Lineage().Skip(1).Concat(each.AllInterfaces).Any(ancestor => ancestor.IsMadeFrom(type)));
 

@@ -5,6 +5,8 @@ namespace MongoRepo.Analyzers.Symbols;
 /// <summary>The properties and fields of a type that mapping may store.</summary>
 internal static class StoredMembers
 {
+    private static readonly string[] ConventionalIds = ["Id", "id", "_id"];
+
     private static readonly string[] MarksOfStoredMembers =
     [
         "Id", "Field", "Version", "DbRef", "DocumentReference", "CreatedDate", "CreatedBy", "LastModifiedDate",
@@ -30,12 +32,9 @@ internal static class StoredMembers
             return false;
         }
 
-        var isComputed = member is IPropertySymbol { SetMethod: null, IsAbstract: false } &&
-            member.DeclaringSyntaxReferences.Length > 0 &&
-            !member.ContainingType.GetMembers().Any(
-                other => (other as IFieldSymbol)?.AssociatedSymbol.IsSameAs(member) == true);
+        var isPublic = member.DeclaredAccessibility == Accessibility.Public;
         return member.Mark(MarksOfStoredMembers) is not null ||
-            (member.DeclaredAccessibility == Accessibility.Public && !isComputed);
+            (isPublic && (!IsComputed(member) || IsBoundToConstructor(member)));
     }
 
     public static ITypeSymbol ValueType(this ISymbol member) =>
@@ -46,8 +45,10 @@ internal static class StoredMembers
         var members = Possible(type);
         return members.Find(member => member.Mark("Id") is not null) ??
             members.Find(member => StoredName(member) == "_id" || member.Mark("BsonId") is not null) ??
-            members.Find(member => member.Name is "Id" or "id" or "_id" && member.IsStoredByDefault()) ??
-            members.Find(member => member.Name is "Id" or "id" or "_id");
+            ConventionalIds.Select(name => members.Find(member => member.Name == name))
+                .OfType<ISymbol>()
+                .OrderByDescending(IsStoredByDefault)
+                .FirstOrDefault();
     }
 
     /// <summary>The entity that a member refers to, or null where it is no reference.</summary>
@@ -82,6 +83,16 @@ internal static class StoredMembers
         return members.Find(member => member.Name == name) ??
             members.Find(member => name.Equals(StoredName(member) ?? member.Name, StringComparison.OrdinalIgnoreCase));
     }
+
+    // An automatic property shows by its field in source, and by its getter's attribute in another assembly.
+    private static bool IsComputed(ISymbol member) =>
+        member is IPropertySymbol { SetMethod: null, IsAbstract: false, GetMethod: { } getter } &&
+        !getter.GetAttributes().Any(mark => mark.AttributeClass?.Name == "CompilerGeneratedAttribute") &&
+        !member.ContainingType.GetMembers().OfType<IFieldSymbol>().Any(each => member.IsSameAs(each.AssociatedSymbol));
+
+    private static bool IsBoundToConstructor(ISymbol member) => member.ContainingType.InstanceConstructors
+        .SelectMany(constructor => constructor.Parameters)
+        .Any(parameter => parameter.Name.Equals(member.Name, StringComparison.OrdinalIgnoreCase));
 
     private static string? StoredName(ISymbol member) =>
         member.Mark("Field", "BsonElement")?.ConstructorArguments.FirstOrDefault().Value as string;

@@ -41,8 +41,10 @@ internal static class SymbolFacts
         _ => false,
     };
 
-    public static bool IsFromFramework(this ITypeSymbol type) =>
-        type is IArrayTypeSymbol || type.Definition().Split('.')[0] is "System" or "MongoDB" ||
+    /// <summary>Whether a type has a serializer of its own, and so no members that a query could name.</summary>
+    public static bool IsBuiltIn(this ITypeSymbol type) =>
+        type is IArrayTypeSymbol or { TypeKind: TypeKind.Enum } or { ContainingAssembly.Name: "MongoDB.Bson" } ||
+        type.ContainingNamespace?.ToString().Split('.') is ["System"] or ["System", "Collections", ..] ||
         type.Definition() is "MongoRepo.GeoPoint" or "MongoRepo.GeoPolygon";
 
     /// <summary>The type, then its base classes, without the framework's roots.</summary>

@@ -46,7 +46,7 @@ internal sealed class SymbolProperty : IQueryProperty
         _guess.IsBlind |= _type.IsUnsettled();
         Name = member.Name;
         Path = owner._member is null ? Name : $"{owner.Path}.{Name}";
-        Shape = ShapeOf(member, _guess.IsConfigured);
+        Shape = ShapeOf(member, _guess);
 
         var target = Shape == PropertyShape.Dictionary ? null : StoredMembers.Target(member);
         var whole = _type.WithoutNullable();
@@ -72,13 +72,17 @@ internal sealed class SymbolProperty : IQueryProperty
     public IReadOnlyList<IQueryProperty> Children =>
         field ??= [.. Members().Select(it => new SymbolProperty(this, it))];
 
-    private static PropertyShape ShapeOf(ISymbol member, bool isConfigured)
+    private static PropertyShape ShapeOf(ISymbol member, MappingGuess guess)
     {
         var type = member.ValueType().WithoutNullable();
-        var mayBeConverted = !type.IsFromFramework() || member.Mark("Converter", "BsonSerializer") is not null;
         var isBinary = type is IArrayTypeSymbol { ElementType.SpecialType: SpecialType.System_Byte };
-        if (type.ItemType() is null || isBinary || type.Definition().StartsWith("MongoDB.", StringComparison.Ordinal) ||
-            (isConfigured && mayBeConverted))
+        if (type.ItemType() is null || isBinary || type.ContainingAssembly?.Name == "MongoDB.Bson")
+        {
+            return PropertyShape.Single;
+        }
+
+        var isMarked = member.Mark("Converter", "BsonSerializer") is not null;
+        if (guess.IsConfigured && (isMarked || !type.IsBuiltIn() || guess.Project.Converts(type)))
         {
             return PropertyShape.Single;
         }
@@ -95,7 +99,7 @@ internal sealed class SymbolProperty : IQueryProperty
             return key is null ? [] : [key];
         }
 
-        if (_value.IsFromFramework() || _value.TypeKind == TypeKind.Enum)
+        if (_value.IsBuiltIn())
         {
             return [];
         }

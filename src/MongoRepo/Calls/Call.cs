@@ -4,7 +4,8 @@ namespace MongoRepo.Calls;
 
 /// <summary>
 /// How the caller waits. Each operation is written once, as an asynchronous method; on a blocking call it reaches
-/// only the driver's blocking methods, and so has finished when it returns.
+/// only the driver's blocking methods, and so has finished when it returns. The methods that nearly every
+/// call goes through pool their state, so their results must be awaited only once.
 /// </summary>
 internal readonly record struct Call(bool IsAsync, CancellationToken Token)
 {

@@ -28,8 +28,8 @@ public sealed record Change<T>
     public object? Id { get; init; }
 
     /// <summary>
-    /// The entity as it was inserted; for an update, as it is when the change is read. It is null for a delete, and
-    /// for an update of a document that has been deleted since.
+    /// The entity as it was inserted; for an update, see <see cref="WatchOptions.UsePostImages"/>. It is null for a
+    /// delete, and for an update whose document is gone when it is looked up.
     /// </summary>
     public T? Entity { get; init; }
 

@@ -6,10 +6,11 @@ using MongoRepo.Operations;
 namespace MongoRepo.ChangeStreams;
 
 /// <summary>The server's events of one collection, from one cursor after another, with none left out.</summary>
-internal sealed class ChangeFeed(EntityCollection collection, BsonDocument filter, string? subscriber) : IDisposable
+internal sealed class ChangeFeed(EntityCollection collection, BsonDocument filter, WatchOptions wanted) : IDisposable
 {
     private const int HistoryLost = 286;
     private const int PositionNotFound = 280;
+    private const int NoPostImage = 47;
     private const int NoReplicaSet = 40573;
 
     private IChangeStreamCursor<BsonDocument>? _cursor;
@@ -33,7 +34,9 @@ internal sealed class ChangeFeed(EntityCollection collection, BsonDocument filte
             [new BsonDocument("$match", filter)], BsonDocumentSerializer.Instance);
         var options = new ChangeStreamOptions
         {
-            FullDocument = ChangeStreamFullDocumentOption.UpdateLookup,
+            FullDocument = wanted.UsePostImages
+                ? ChangeStreamFullDocumentOption.Required
+                : ChangeStreamFullDocumentOption.UpdateLookup,
             StartAfter = after,
         };
         try
@@ -91,7 +94,11 @@ internal sealed class ChangeFeed(EntityCollection collection, BsonDocument filte
         HistoryLost or PositionNotFound => new ChangeHistoryLostException(
             $"The history of '{collection.Name}' after the watcher's position is lost: the server's oplog no longer " +
             "has it. Catch up from the collection itself, and " +
-            (subscriber is null ? "watch again." : $"call ResetSubscriberAsync(\"{subscriber}\") to watch again."),
+            (wanted.Subscriber is { } name ? $"call ResetSubscriberAsync(\"{name}\") to watch again." : "watch again."),
+            error),
+        NoPostImage when wanted.UsePostImages => new ChangeHistoryLostException(
+            $"The server has no post-image of an update in '{collection.Name}'. Turn on its " +
+            "changeStreamPreAndPostImages, or watch without UsePostImages.",
             error),
         NoReplicaSet => new MongoRepoException(
             "This server is a standalone one, which has no change streams. A replica set of one member is enough."),

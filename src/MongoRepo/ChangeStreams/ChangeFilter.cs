@@ -22,13 +22,14 @@ internal static class ChangeFilter
         ["rename"] = ChangeKind.Drop,
     };
 
-    /// <summary>Deletes and drops have no document to test, so they always pass.</summary>
+    /// <summary>Deletes, drops and updates of what is gone have no document to test, so they always pass.</summary>
     public static BsonDocument For(BsonDocument filter, IReadOnlyCollection<ChangeKind>? kinds)
     {
         var wanted = Kinds.Where(each => kinds?.Contains(each.Value) != false).ToLookup(
             each => each.Value is ChangeKind.Insert or ChangeKind.Update,
             each => (BsonValue)each.Key);
-        var withDocument = Filters.And(Filters.In(Operation, wanted[true]), Moved(filter));
+        var passes = Filters.Or([Moved(filter), Filters.Equal(Document, BsonNull.Value)]);
+        var withDocument = Filters.And(Filters.In(Operation, wanted[true]), passes);
         return Filters.Or([withDocument, Filters.In(Operation, wanted[false].Append(Invalidate))]);
     }
 

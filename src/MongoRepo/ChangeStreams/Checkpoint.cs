@@ -17,7 +17,15 @@ internal sealed class Checkpoint
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(subscriber);
         _checkpoints = watched.Runtime.OwnCollection(watched.Database, OwnCollections.Checkpoints);
-        _key = new("_id", new BsonDocument { { "subscriber", subscriber }, { "collection", watched.Name } });
+        var id = new BsonDocument { { "subscriber", subscriber }, { "collection", watched.Name } };
+
+        // The watchers of two subclasses of one collection each see changes that the other does not.
+        if (watched.Entity.RootType != watched.Entity.Type && watched.Entity.TypeName is { } type)
+        {
+            id.Add("type", type.Value.ToString());
+        }
+
+        _key = new BsonDocument("_id", id);
     }
 
     public TimeSpan Age => Stopwatch.GetElapsedTime(_savedAt);

@@ -35,7 +35,7 @@ internal sealed class Watcher<T>
     {
         var watcher = new Watcher<T>(collection, options.Subscriber);
         var events = ChangeFilter.For(collection.Entity.Restrict(filter), options.Kinds);
-        using var feed = new ChangeFeed(collection, events, options.Subscriber);
+        using var feed = new ChangeFeed(collection, events, options);
         await watcher.Start(feed, token).ConfigureAwait(false);
         options.OnStarted?.Invoke();
 

@@ -119,7 +119,7 @@ public sealed class MongoRepoBuilder
 
     /// <summary>
     /// Has each start-up insert the documents of a JSON file that are not stored yet, as
-    /// <see cref="IMongoTemplate.ImportJsonAsync"/> does. Files are imported in the order of these calls.
+    /// the template's <c>ImportJsonAsync</c> does. Files are imported in the order of these calls.
     /// </summary>
     public MongoRepoBuilder AddSeed<T>(string path, ImportOptions? options = null)
         where T : class

@@ -4,18 +4,18 @@ namespace MongoRepo;
 public sealed class EntityValidationException : MongoRepoException
 {
     /// <summary>Creates the exception from every failure that was found.</summary>
-    public EntityValidationException(IReadOnlyList<ValidationFailure> failures)
+    public EntityValidationException(IReadOnlyList<EntityValidationFailure> failures)
         : base(string.Join(
             Environment.NewLine,
             failures.Select(each => $"{each.Entity.GetType().Name}.{each.Member}".TrimEnd('.') + $": {each.Message}")))
         => Failures = failures;
 
     /// <summary>One for each failing rule.</summary>
-    public IReadOnlyList<ValidationFailure> Failures { get; }
+    public IReadOnlyList<EntityValidationFailure> Failures { get; }
 }
 
 /// <summary>One rule that an entity breaks.</summary>
 /// <param name="Entity">The entity.</param>
 /// <param name="Member">The path of the member, such as <c>Lines.2.Price</c>; empty for a rule on the whole.</param>
 /// <param name="Message">The rule's message.</param>
-public sealed record ValidationFailure(object Entity, string Member, string Message);
+public sealed record EntityValidationFailure(object Entity, string Member, string Message);

@@ -13,5 +13,5 @@ public class EntityWriteException : MongoRepoException
     }
 
     /// <summary>Every entity that was refused. The exception's own type is that of the first one's error.</summary>
-    public IReadOnlyList<EntityFailure> Failures { get; internal set; } = [];
+    public IReadOnlyList<EntityWriteFailure> Failures { get; internal set; } = [];
 }

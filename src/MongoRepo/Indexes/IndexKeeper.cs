@@ -16,6 +16,7 @@ internal sealed class IndexKeeper(bool isAutomatic, TimeSpan timeout) : IDeclare
 
     private readonly ConcurrentDictionary<EntityModel, List<BsonDocument>> _declared = new();
     private readonly ConcurrentDictionary<(string Database, string Name), Progress> _progress = new();
+    private readonly ConcurrentDictionary<EntityCollection, bool> _ready = new();
     private readonly AsyncLocal<bool> _isPostponed = new();
 
     /// <summary>Set inside an async method, it keeps first uses there from making indexes.</summary>
@@ -27,17 +28,32 @@ internal sealed class IndexKeeper(bool isAutomatic, TimeSpan timeout) : IDeclare
 
     public void Check(EntityModel entity) => DeclaredFor(entity);
 
-    public ValueTask BeforeUse(EntityCollection collection, Call call) =>
-        !isAutomatic || DeclaredFor(collection.Entity).Count == 0 || IsDone(collection) || IsPostponed
-            ? default
-            : Ensure(collection, again: false, call);
+    public ValueTask BeforeUse(EntityCollection collection, Call call)
+    {
+        if (!isAutomatic || _ready.ContainsKey(collection))
+        {
+            return default;
+        }
+
+        if (DeclaredFor(collection.Entity).Count == 0 || IsDone(collection))
+        {
+            _ready[collection] = true;
+            return default;
+        }
+
+        return IsPostponed ? default : Ensure(collection, again: false, call);
+    }
 
     public IEnumerable<string>? FieldsOf(EntityCollection collection, string? indexName) =>
         DeclaredFor(collection.Entity)
         .Find(index => IndexDeclarations.NameOf(index) == indexName)?["key"].AsBsonDocument.Names;
 
     /// <summary>A collection that was dropped needs its indexes again.</summary>
-    public void Forget(EntityCollection collection) => ProgressOf(collection).Done.Clear();
+    public void Forget(EntityCollection collection)
+    {
+        ProgressOf(collection).Done.Clear();
+        _ready.Clear();
+    }
 
     public async ValueTask<List<IndexInfo>> List(EntityCollection collection, Call call) => IndexComparison.Compare(
         DeclaredFor(collection.Entity), await Existing(collection, call).ConfigureAwait(false));

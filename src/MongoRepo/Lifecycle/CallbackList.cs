@@ -27,7 +27,10 @@ internal sealed class CallbackList
 
     public bool Any => _callbacks.Length > 0;
 
-    public async ValueTask Run(object entity, Call call, BsonDocument? document = null)
+    public ValueTask Run(object entity, Call call, BsonDocument? document = null) =>
+        Any ? RunEach(entity, call, document) : default;
+
+    private async ValueTask RunEach(object entity, Call call, BsonDocument? document)
     {
         foreach (var (target, method) in _callbacks)
         {

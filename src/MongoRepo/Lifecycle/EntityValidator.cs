@@ -17,12 +17,12 @@ internal sealed class EntityValidator(MappingModel mapping, IServiceProvider ser
 
     public void Validate(IEnumerable<object> entities)
     {
-        var errors = new List<ValidationFailure>();
+        var errors = new List<EntityValidationFailure>();
         foreach (var entity in entities.Where(entity => entity is not MongoDB.Bson.BsonDocument))
         {
             var seen = new HashSet<object>(ReferenceEqualityComparer.Instance);
             errors.AddRange(
-                InObject(entity, "", seen).Select(each => new ValidationFailure(entity, each.Path, each.Text)));
+                InObject(entity, "", seen).Select(each => new EntityValidationFailure(entity, each.Path, each.Text)));
         }
 
         if (errors.Count > 0)

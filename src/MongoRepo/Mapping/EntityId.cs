@@ -38,6 +38,12 @@ internal abstract class EntityId(MemberModel member)
     /// <summary>A new id, for an entity or for a document that the server is to make.</summary>
     public abstract object Generate(object? entity);
 
+    /// <summary>Gives an entity a new id, and gives back the empty one that it had, or null for the default.</summary>
+    public abstract object? Assign(object entity);
+
+    /// <summary>Undoes <see cref="Assign"/>.</summary>
+    public abstract void Unassign(object entity, object? empty);
+
     /// <summary>
     /// The stored form of an id or of its text, as it comes from a route; null where it is malformed.
     /// </summary>
@@ -72,6 +78,7 @@ internal sealed class EntityId<TId> : EntityId
     private static readonly Type ValueType = typeof(TId).WithoutNullable();
 
     private readonly Lazy<Func<object, TId>> _get;
+    private readonly Lazy<Action<object, TId>> _set;
     private readonly IIdGenerator? _generator;
     private readonly bool _asksGenerator;
 
@@ -79,6 +86,7 @@ internal sealed class EntityId<TId> : EntityId
         : base(member)
     {
         _get = new(member.Getter<TId>);
+        _set = new(member.Setter<TId>);
         _generator = generator ?? member.Map.IdGenerator ?? DefaultGenerator();
 
         // Asking would box these for each document, and their only empty value is their default.
@@ -95,6 +103,19 @@ internal sealed class EntityId<TId> : EntityId
     }
 
     public override object Generate(object? entity) => _generator!.GenerateId(null, entity);
+
+    public override object? Assign(object entity)
+    {
+        var empty = _get.Value(entity);
+
+        // The driver's generator would box the commonest id.
+        var isPlain = typeof(TId) == typeof(ObjectId) && _generator is ObjectIdGenerator;
+        _set.Value(entity, isPlain ? (TId)(object)ObjectId.GenerateNewId() : (TId)Generate(entity));
+        return EqualityComparer<TId>.Default.Equals(empty, default) ? null : empty;
+    }
+
+    public override void Unassign(object entity, object? empty) =>
+        _set.Value(entity, empty is null ? default! : (TId)empty);
 
     protected override bool TryParse(string text, [NotNullWhen(true)] out object? id)
     {

@@ -5,6 +5,10 @@ namespace MongoRepo;
 /// <summary>How one container stores its entities. Other containers and the driver are not affected.</summary>
 public sealed class MappingOptions
 {
+    internal MappingOptions()
+    {
+    }
+
     /// <summary>
     /// How fields are named where no attribute, class map or convention renames them.
     /// The default is <see cref="FieldNaming.AsDeclared"/>.

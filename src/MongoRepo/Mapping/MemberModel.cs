@@ -44,6 +44,10 @@ internal sealed class MemberModel(BsonMemberMap map, MemberInfo info, string fie
         ? MemberAccess.Getter<object, TValue>(Info)
         : owner => (TValue)GetValue(owner)!;
 
+    /// <summary>A way to write the member that does not box its value.</summary>
+    public Action<object, TValue> Setter<TValue>() =>
+        typeof(TValue).IsValueType ? MemberAccess.Setter<TValue>(Info) : (owner, value) => SetValue(owner, value);
+
     public object? GetValue(object owner) => (_get ??= MemberAccess.Getter<object, object?>(Info))(owner);
 
     public void SetValue(object owner, object? value) => (_set ??= MemberAccess.Setter<object?>(Info))(owner, value);

@@ -3,6 +3,10 @@ namespace MongoRepo;
 /// <summary>When and how migrations run.</summary>
 public sealed class MigrationOptions
 {
+    internal MigrationOptions()
+    {
+    }
+
     /// <summary>Whether start-up runs the pending migrations. The default is true.</summary>
     public bool RunAtStartup { get; set; } = true;
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Driver;
@@ -5,7 +6,6 @@ using MongoRepo.Mapping;
 using MongoRepo.Operations.Inspection;
 using MongoRepo.Operations.Reading;
 using MongoRepo.Operations.Writing;
-using MongoRepo.Templates;
 using MongoRepo.Transactions;
 
 namespace MongoRepo.Operations;
@@ -32,6 +32,7 @@ internal sealed class Commands(EntityCollection collection)
         ? new PipelineUpdateDefinition<T>(PipelineDefinition<T, T>.Create(stages.Select(stage => stage.AsBsonDocument)))
         : new BsonDocumentUpdateDefinition<T>(changes.AsBsonDocument);
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<Cursor<T>> Find<T>(FindCommand find, IBsonSerializer<T> rows, Call call)
     {
         FilterDefinition<BsonDocument> filter = Restrict(find.Filter);
@@ -142,11 +143,14 @@ internal sealed class Commands(EntityCollection collection)
     }
 
     /// <summary>Sends writes whose filters are already narrowed to the entity's type.</summary>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<BulkWriteResult<EncodedDocument>> Write(
         IReadOnlyList<WriteModel<EncodedDocument>> writes, bool isOrdered, Call call)
     {
         await _inspector.Writes(writes, call).ConfigureAwait(false);
-        var options = isOrdered ? Ordered : Unordered;
+
+        // For one write the two are the same, and the driver has less to keep track of in order.
+        var options = isOrdered || writes.Count == 1 ? Ordered : Unordered;
         return await Send(writes: true, call, BulkWrite).ConfigureAwait(false);
 
         ValueTask<BulkWriteResult<EncodedDocument>> BulkWrite(IClientSessionHandle? session, Call how) =>
@@ -188,6 +192,7 @@ internal sealed class Commands(EntityCollection collection)
         read.Limit <= 2 ? open : (session, call) =>
             session is null && call.Token.CanBeCanceled ? CancellableRead.Open(from, open, call) : open(session, call);
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<T> Send<T>(bool writes, Call call, Func<IClientSessionHandle?, Call, ValueTask<T>> command)
     {
         await collection.Runtime.Indexes.BeforeUse(collection, call).ConfigureAwait(false);

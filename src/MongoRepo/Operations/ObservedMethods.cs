@@ -6,8 +6,27 @@ namespace MongoRepo.Operations;
 /// <summary>Gives the call of a repository method its span and its measured time.</summary>
 internal static class ObservedMethods
 {
-    public static async ValueTask<T> Observe<TState, T>(
+    public static ValueTask<T> Observe<TState, T>(
         this EntityCollection collection, string method, Func<TState, ValueTask<T>> work, TState state)
+    {
+        try
+        {
+            return collection.Runtime.Telemetry.ObservesMethods ? Await(collection, method, work, state) : work(state);
+        }
+        catch (Exception error)
+        {
+            // A bad argument belongs in the task, as it would with any async method.
+            return ValueTask.FromException<T>(error);
+        }
+    }
+
+    /// <summary>The span of a stream lasts from its first row to its end.</summary>
+    public static IAsyncEnumerable<T> Observe<T>(
+        this EntityCollection collection, string method, IAsyncEnumerable<T> rows) =>
+        collection.Runtime.Telemetry.ObservesMethods ? Enumerate(collection, method, rows, default) : rows;
+
+    private static async ValueTask<T> Await<TState, T>(
+        EntityCollection collection, string method, Func<TState, ValueTask<T>> work, TState state)
     {
         using var observation = collection.Start(method);
         try
@@ -20,11 +39,6 @@ internal static class ObservedMethods
             throw;
         }
     }
-
-    /// <summary>The span of a stream lasts from its first row to its end.</summary>
-    public static IAsyncEnumerable<T> Observe<T>(
-        this EntityCollection collection, string method, IAsyncEnumerable<T> rows) =>
-        collection.Runtime.Telemetry.ObservesMethods ? Enumerate(collection, method, rows, default) : rows;
 
     private static Observation? Start(this EntityCollection collection, string method) =>
         collection.Runtime.Telemetry.StartMethod(method, collection.Database, collection.Name);

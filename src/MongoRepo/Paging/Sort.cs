@@ -9,7 +9,7 @@ namespace MongoRepo;
 public sealed class Sort : IEquatable<Sort>
 {
     /// <summary>The most keys. MongoDB allows 32, and the id may be needed to break ties.</summary>
-    public const int MaxKeys = 31;
+    internal const int MaxKeys = 31;
 
     private Sort(IReadOnlyList<SortOrder> orders) => Orders = orders;
 

@@ -67,7 +67,11 @@ internal sealed class DerivedFilter
         BsonDocument? filter = null;
         foreach (var condition in conditions)
         {
-            filter = filter is null ? condition.Bind(arguments) : Filters.And(filter, condition.Bind(arguments));
+            // Each filter is new, so one on another field can be added to it in place.
+            var next = condition.Bind(arguments);
+            filter = filter is null ? next
+                : next.ElementCount == 1 && !filter.Contains(next.GetElement(0).Name) ? filter.Add(next.GetElement(0))
+                : Filters.And(filter, next);
         }
 
         return filter ?? [];

@@ -1,6 +1,5 @@
 using System.Linq.Expressions;
 using System.Reflection;
-using MongoRepo.Errors;
 using MongoRepo.Mapping;
 using MongoRepo.Querying;
 using MongoRepo.Querying.Grammar;

@@ -62,13 +62,13 @@ internal sealed class JsonImport
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new SeedFileException(path, null, $"The file cannot be opened. {error.Message}", error);
+            throw new ImportException(path, null, $"The file cannot be opened. {error.Message}", error);
         }
 
         if (!file.CanSeek)
         {
             file.Dispose();
-            throw new SeedFileException(path, null, "An import reads its input twice, so it needs a file, not a pipe.");
+            throw new ImportException(path, null, "An import reads its input twice, so it needs a file, not a pipe.");
         }
 
         return file;
@@ -107,7 +107,7 @@ internal sealed class JsonImport
                 Report(_progress with { Skipped = skipped, Fraction = (1 + ShareRead()) / 2 });
             }
         }
-        catch (SeedFileException error) when (_progress.Inserted > 0)
+        catch (ImportException error) when (_progress.Inserted > 0)
         {
             if (_collection.Runtime.Ambient.Transaction is { } transaction)
             {
@@ -187,7 +187,7 @@ internal sealed class JsonImport
         }
         catch (MappingException error)
         {
-            throw new SeedFileException(_path, source.LineOf(error.Field), error.Message, error);
+            throw new ImportException(_path, source.LineOf(error.Field), error.Message, error);
         }
     }
 

@@ -44,23 +44,31 @@ internal sealed class SeedBatch(EntityCollection collection, string path, Action
                 requests.Add(new InsertOneModel<EncodedDocument>(buffer.Add(BsonDocumentSerializer.Instance, stored)));
                 writes.Add(write);
             }
-            catch (Exception error)
-                when (error is not (MongoException or TimeoutException or OperationCanceledException))
+            catch (Exception error) when (IsAboutTheDocument(error))
             {
-                throw new SeedFileException(path, document.Line, error.Message, error);
+                throw new ImportException(path, document.Line, error.Message, error);
             }
         }
 
-        buffer.Seal();
         var refusals = await Send(requests, call).ConfigureAwait(false);
         var accepted = Enumerable.Range(0, missing.Count).Where(index => !refusals.ContainsKey(index)).ToList();
         accepted.ForEach(index => inserted(missing[index]));
         await RequireStored(missing, refusals, call).ConfigureAwait(false);
-        foreach (var write in accepted.Select(index => writes[index]))
+        foreach (var index in accepted)
         {
-            await write.Lifecycle.AfterSave.Run(write.Entity, call).ConfigureAwait(false);
+            try
+            {
+                await writes[index].Lifecycle.AfterSave.Run(writes[index].Entity, call).ConfigureAwait(false);
+            }
+            catch (Exception error) when (IsAboutTheDocument(error))
+            {
+                throw new ImportException(path, missing[index].Line, error.Message, error);
+            }
         }
     }
+
+    private static bool IsAboutTheDocument(Exception error) =>
+        error is not (MongoException or TimeoutException or OperationCanceledException);
 
     private async ValueTask<List<SeedDocument>> Missing(List<SeedDocument> documents, Call call)
     {
@@ -104,7 +112,7 @@ internal sealed class SeedBatch(EntityCollection collection, string path, Action
             var cause = refusal.Code == DuplicateKeys.Code
                 ? DuplicateKeys.Explain(collection, refusal.Message, "Change the value.")
                 : new MongoRepoException($"The server refuses the document: {refusal.Message} ({refusal.Code}).");
-            throw new SeedFileException(path, first.Line, cause.Message, cause);
+            throw new ImportException(path, first.Line, cause.Message, cause);
         }
     }
 }

@@ -43,7 +43,13 @@ internal sealed class SeedIds(EntityModel entity, long fileLength)
     }
 
     private static bool HasId(BsonDocument mapped) =>
-        mapped.GetValue("_id", BsonNull.Value) is not (BsonNull or BsonString { Value: "" });
+        mapped.GetValue("_id", BsonNull.Value) switch
+    {
+        BsonNull or BsonString { Value: "" } => false,
+        BsonObjectId id => id.Value != ObjectId.Empty,
+        BsonBinaryData guid => guid.Bytes.AsSpan().ContainsAnyExcept((byte)0),
+        _ => true,
+    };
 
     private static UInt128 HashOf(BsonDocument mapped)
     {
@@ -59,6 +65,9 @@ internal sealed class SeedIds(EntityModel entity, long fileLength)
             .OrderBy(field => field.Name, StringComparer.Ordinal)
             .Select(field => new BsonElement(field.Name, Sorted(field.Value)))),
         BsonArray items => new BsonArray(items.Select(Sorted)),
+        BsonDecimal128 { Value: var exact }
+            when exact.ToString() is var text && text.Contains('.') && !text.Contains('E') =>
+            Decimal128.Parse(text.TrimEnd('0').TrimEnd('.')),
         _ => value,
     };
 

@@ -1,11 +1,14 @@
+using System.Reflection;
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Attributes;
 using MongoRepo.Errors;
 using MongoRepo.Mapping;
 using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Operations;
 using MongoRepo.Operations.References;
+using MongoRepo.Seeding.Reading;
 
 namespace MongoRepo.Seeding;
 
@@ -30,7 +33,15 @@ internal sealed class SeedMapper(EntityCollection collection, UnknownKeys unknow
     {
         NewUnknownKeys.Clear();
         var entity = collection.Entity;
-        return entity.HasCustomSerializer ? written : Fields(written, entity.Documents, isRoot: true);
+        var mapped = entity.HasCustomSerializer ? written : Fields(written, entity.Documents, isRoot: true);
+        var settled = WrittenNumber.Settle(mapped).AsBsonDocument;
+        if (!entity.IsUntyped && settled.GetValue("_id", null) is BsonDocument parts)
+        {
+            // The order of its fields is part of a composite id.
+            settled["_id"] = entity.Id.Store(BsonValues.To(entity.Id.Member.Serializer, parts));
+        }
+
+        return settled;
     }
 
     private static MemberModel? MemberFor(string key, TypeModel model)
@@ -46,6 +57,10 @@ internal sealed class SeedMapper(EntityCollection collection, UnknownKeys unknow
     }
 
     private static bool IsAlike(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase);
+
+    private static bool IsTransient(string key, Type type) =>
+        Array.Exists(type.GetMembers(), member => IsAlike(member.Name, key) &&
+            (member.IsDefined(typeof(TransientAttribute)) || member.IsDefined(typeof(BsonIgnoreAttribute))));
 
     private BsonDocument Fields(BsonDocument written, IDocumentSerializer declared, bool isRoot)
     {
@@ -64,6 +79,11 @@ internal sealed class SeedMapper(EntityCollection collection, UnknownKeys unknow
             }
 
             var member = MemberFor(key, actual.Model);
+            if (member is null && IsTransient(key, actual.ValueType))
+            {
+                continue;
+            }
+
             if (stored.Contains(member?.FieldName ?? key))
             {
                 throw new MappingException($"Two keys stand for {member?.ToString() ?? key}. Keep one.");

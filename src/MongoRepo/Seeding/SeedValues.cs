@@ -43,14 +43,23 @@ internal static class SeedValues
             return BsonValues.To(member, Shape(written));
         }
 
+        if (type == typeof(TimeSpan) || type == typeof(TimeOnly))
+        {
+            return Time(written, member);
+        }
+
+        if (type == typeof(bool) && !written.IsBoolean)
+        {
+            return bool.TryParse(text, out var flag) ? flag : throw Unfit(type);
+        }
+
         return text switch
         {
             null => null,
-            _ when type == typeof(bool) => bool.TryParse(text, out var flag) ? flag : throw Unfit(type),
+            _ when type == typeof(char) && written.AsString.Length != 1 => throw Unfit(type),
+            _ when type.IsEnum && text.Contains(',') && !type.IsDefined(typeof(FlagsAttribute), inherit: false) =>
+                throw Unfit(type),
             _ when type == typeof(Guid) => Guid.TryParse(text, out var guid) ? guid : throw Unfit(type),
-            _ when type == typeof(TimeOnly) => TimeOnly.TryParse(text, CultureInfo.InvariantCulture, out var time)
-                ? time
-                : throw Unfit(type),
             _ when type == typeof(byte[]) && member.Representation() == BsonType.Binary =>
                 System.Buffers.Text.Base64.IsValid(text) ? Convert.FromBase64String(text) : throw Unfit(type),
             _ => null,
@@ -60,7 +69,8 @@ internal static class SeedValues
     private static object Number(string digits, Type type)
     {
         var invariant = CultureInfo.InvariantCulture;
-        if (type == typeof(double) && double.TryParse(digits, NumberStyles.Float, invariant, out var wide))
+        if (type == typeof(double) && double.TryParse(digits, NumberStyles.Float, invariant, out var wide) &&
+            (!double.IsInfinity(wide) || !digits.Any(char.IsAsciiDigit)))
         {
             return wide;
         }
@@ -106,6 +116,24 @@ internal static class SeedValues
             _ when member.ValueType == typeof(DateTime) => date.Value.UtcDateTime,
             { TimeOfDay.Ticks: 0 } => DateOnly.FromDateTime(date.Value.DateTime),
             _ => throw new MappingException("The date has a time of day, which a DateOnly would lose. Remove it."),
+        };
+    }
+
+    // The framework would read "36:00:00" as 36 days, and the driver a bare 930 as ticks.
+    private static object? Time(BsonValue written, IBsonSerializer member)
+    {
+        var invariant = CultureInfo.InvariantCulture;
+        string[] forms = ["H:mm", "H:mm:ss.FFFFFFF"];
+        return written switch
+        {
+            BsonString { Value: var text } when member.ValueType == typeof(TimeOnly) &&
+                TimeOnly.TryParseExact(text, forms, invariant, DateTimeStyles.AllowWhiteSpaces, out var time) => time,
+            BsonString { Value: var text } when member.ValueType == typeof(TimeSpan) && text.AsSpan().Count(':') == 2 &&
+                TimeSpan.TryParseExact(text, "c", invariant, out var span) => span,
+            not BsonString when written.BsonType == member.Representation() || written == 0 => null,
+            _ => throw new MappingException(
+                $"The value is no {member.ValueType.Display()}, or is ambiguous. Write it as \"14:30:00\", and a " +
+                "span of days as \"1.12:00:00\"."),
         };
     }
 

@@ -267,9 +267,12 @@ public interface IMongoTemplate
     /// Inserts the documents of a JSON file that are not stored yet, and counts them. The file holds an array, JSON
     /// Lines or objects in a row, in plain or Extended JSON.
     /// </summary>
-    /// <exception cref="SeedFileException">The file is bad, and has changed nothing.</exception>
-    Task<long> ImportJsonAsync<T>(
-        string path, ImportOptions? options = null, CancellationToken cancellationToken = default)
+    /// <exception cref="ImportException">The file is bad, and has changed nothing.</exception>
+    Task<long> ImportJsonAsync<T>(string path, CancellationToken cancellationToken = default)
+        where T : class;
+
+    /// <inheritdoc cref="ImportJsonAsync{T}(string, CancellationToken)"/>
+    Task<long> ImportJsonAsync<T>(string path, ImportOptions options, CancellationToken cancellationToken = default)
         where T : class;
 
     /// <summary>Gives the committed changes of a collection, until it is cancelled.</summary>

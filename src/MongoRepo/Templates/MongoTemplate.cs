@@ -233,7 +233,10 @@ internal sealed class MongoTemplate(
     public async Task EnsureIndexesAsync<T>(CancellationToken cancellationToken)
         where T : class => await indexes.Ensure(Of<T>(), again: true, Async(cancellationToken)).ConfigureAwait(false);
 
-    public async Task<long> ImportJsonAsync<T>(string path, ImportOptions? options, CancellationToken cancellationToken)
+    public Task<long> ImportJsonAsync<T>(string path, CancellationToken cancellationToken)
+        where T : class => ImportJsonAsync<T>(path, new ImportOptions(), cancellationToken);
+
+    public async Task<long> ImportJsonAsync<T>(string path, ImportOptions options, CancellationToken cancellationToken)
         where T : class =>
         await JsonImport.Run(Of<T>(), path, options, Async(cancellationToken)).ConfigureAwait(false);
 

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 using MongoDB.Driver;
 
@@ -50,6 +51,7 @@ internal sealed class Transaction(IClientSessionHandle session, TransactionOptio
     }
 
     /// <summary>Sends a command in its turn.</summary>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<T> Send<T>(Func<IClientSessionHandle?, Call, ValueTask<T>> command, Call call)
     {
         await TakeTurn(call).ConfigureAwait(false);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MongoDB.Driver;
 
 namespace MongoRepo.Transactions;
@@ -74,6 +75,7 @@ internal sealed class WorkScope(Transaction? transaction, bool isReadOnly, bool 
         }
     }
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<T> Send<T>(Func<IClientSessionHandle?, Call, ValueTask<T>> command, Call call)
     {
         Transaction?.RequireActive();

@@ -14,6 +14,8 @@ public sealed class WatchTests : DatabaseTest
 
     public sealed record Dog(int Id, int Tricks) : Pet(Id);
 
+    public sealed record Cat(int Id) : Pet(Id);
+
     private static CancellationToken Token => TestContext.CurrentContext.CancellationToken;
 
     [Test]
@@ -89,6 +91,34 @@ public sealed class WatchTests : DatabaseTest
     }
 
     [Test]
+    public async Task Watch_TwoSubclassesUnderOneSubscriber_KeepTheirOwnPositions()
+    {
+        await Subscribe<Dog>();
+        await Subscribe<Cat>();
+        await Template.InsertAllAsync<Pet>([new Cat(1), new Dog(2, 0), new Dog(3, 0)]);
+
+        await Template.WatchAsync<Dog>(Named, Token).Take(2).ToListAsync();
+
+        Assert.That((await Template.WatchAsync<Cat>(Named, Token).FirstAsync()).Id, Is.EqualTo(1));
+    }
+
+    [Test]
+    public async Task Watch_BehindWithPostImages_SeesAStateThatHasPassed()
+    {
+        await Template.CreateCollectionAsync<Pet>(
+            new() { ChangeStreamPreAndPostImagesOptions = new() { Enabled = true } });
+        await Subscribe<Pet>();
+        foreach (var name in new[] { "new", "paid", "shipped" })
+        {
+            await Template.SaveAsync(new Pet(1, name));
+        }
+
+        var changes = Template.WatchAsync<Pet>(pet => pet.Name == "paid", Named with { UsePostImages = true }, Token);
+
+        Assert.That((await changes.FirstAsync()).Entity, Is.EqualTo(new Pet(1, "paid")));
+    }
+
+    [Test]
     public async Task Watch_DocumentDoesNotFit_FailsInItsTurn()
     {
         await using var changes = await Start(options => Template.WatchAsync<Pet>(options, Token));
@@ -158,6 +188,14 @@ public sealed class WatchTests : DatabaseTest
 
         Task Insert(int first, int count) =>
             Raw("tick").InsertManyAsync(Enumerable.Range(first, count).Select(id => new BsonDocument("_id", id)));
+    }
+
+    private async Task Subscribe<T>()
+        where T : class
+    {
+        using var stop = new CancellationTokenSource();
+        var changes = Template.WatchAsync<T>(Named with { OnStarted = stop.Cancel }, stop.Token);
+        await Assert.CatchAsync<OperationCanceledException>(() => changes.FirstAsync().AsTask());
     }
 
     private static async Task<Changes<T>> Start<T>(

@@ -14,6 +14,8 @@ public sealed class TelemetryTests : DatabaseTest
         int Age = 0,
         [property: Indexed] string City = "",
         Dictionary<string, int>? Scores = null,
+        BsonDocument? Meta = null,
+        List<Person>? Kids = null,
         [property: Version] int Version = 0);
 
     public interface IPeople : IRepository<Person>
@@ -105,12 +107,14 @@ public sealed class TelemetryTests : DatabaseTest
     {
         await People.FindByAgeGreaterThanAndNameOrderByCityDescAsync(41, "secret", new PageRequest(0, 5));
         await People.FindAllAsync(person => person.Scores!["secret"] == 41 || person.Name.StartsWith("secret"));
+        await People.CountAsync(person => person.Meta!["secret"] == 41 && person.Kids![0].Scores!["secret"] == 41);
         People.DeleteByAgeIn([41, 42]);
 
         Assert.That(Logs.At(LogLevel.Debug), Is.EqualTo(
         [
             "find on 'person': { Age: { $gt: ? }, Name: ? } sort { City: -1, _id: 1 }",
             "find on 'person': { $or: [{ Scores.?: ? }, { Name: ? }] }",
+            "count on 'person': { Meta.?: ?, Kids.0.Scores.?: ? }",
             "1 DeleteMany on 'person': { Age: { $in: ? } }",
         ]));
     }

@@ -1,3 +1,5 @@
+using MongoRepo.Testing;
+
 namespace MongoRepo.IntegrationTests.Mapping;
 
 public sealed class DriverStateTests : DatabaseTest
@@ -9,17 +11,14 @@ public sealed class DriverStateTests : DatabaseTest
     [Test]
     public async Task TwoContainers_OtherNamingAndDatabase_DoNotAffectEachOther()
     {
-        var other = TestServer.Instance.CreateDatabaseName();
-        var camel = Container(options =>
-        {
-            options.Database = other;
-            options.Mapping.FieldNaming = FieldNaming.CamelCase;
-        }).GetRequiredService<IRepository<Note>>();
+        await using var other = await MongoTestContext.StartAsync(
+            configure: options => options.Mapping.FieldNaming = FieldNaming.CamelCase);
+        var camel = other.Get<IRepository<Note>>();
 
         await camel.SaveAsync(new Note(1, "camel"));
         await Repository<Note>().SaveAsync(new Note(1, "declared"));
 
-        var elsewhere = TestServer.Client.GetDatabase(other).GetCollection<BsonDocument>("note");
+        var elsewhere = TestServer.Client.GetDatabase(other.DatabaseName).GetCollection<BsonDocument>("note");
         Assert.That(await Stored("note"), Bson.Is("{ _id: 1, LongText: 'declared' }"));
         Assert.That(await elsewhere.Find("{}").SingleAsync(), Bson.Is("{ _id: 1, longText: 'camel' }"));
         Assert.That(await camel.CountAsync(note => note.LongText == "camel"), Is.EqualTo(1));

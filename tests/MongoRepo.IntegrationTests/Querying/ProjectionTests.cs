@@ -111,7 +111,7 @@ public sealed class ProjectionTests : DatabaseTest
     [Test]
     public async Task Example_ComparesWhatIsSet()
     {
-        var loose = ExampleMatcher.All.WithStrings(StringMatching.Starting).IgnoringCase();
+        var loose = ExampleMatcher.All.WithStrings(StringMatching.StartingWith).IgnoringCase();
 
         Assert.That(await Like(new(0, Age: 30)), Is.EqualTo([1, 2]));
         Assert.That(await Like(new(0, Active: false)), Is.EqualTo([2]));

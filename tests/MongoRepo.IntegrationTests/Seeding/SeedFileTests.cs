@@ -13,6 +13,9 @@ public sealed class SeedFileTests : DatabaseTest
 
     public sealed record Person(string Id, string Name, int Age, decimal Pay, DateTime Born, Home? Home);
 
+    public sealed record Kinds(
+        string Id, TimeSpan Wait, TimeOnly Opens, char Grade, bool Active, double Ratio, DayOfWeek Day);
+
     private static IEnumerable<TestCaseData> Spellings() => new Dictionary<string, byte[]>
     {
         ["lines"] = Utf8($"{Zoe}\n{Bob}"),
@@ -40,7 +43,7 @@ public sealed class SeedFileTests : DatabaseTest
         Assert.That(await Context.CreateContainer().GetRequiredService<IMongoTemplate>()
             .ImportJsonAsync<Person>(FileOf(file)), Is.EqualTo(2));
 
-        Assert.That(await Context.SeedAsync<Person>(FileOf(Clean)), Is.Zero);
+        Assert.That(await Context.SeedAsync<Person>(FileOf(Clean.Replace("9.50", "9.5"))), Is.Zero);
         var zoe = await Raw("person").Find("{ Age: 7 }").Project("{ _id: 0 }").SingleAsync();
         Assert.That(zoe, Bson.Is(
             "{ Name: 'Zoë', Age: 7, Pay: NumberDecimal('9.50'), Born: ISODate('2019-03-04T05:06:07Z'), " +
@@ -54,6 +57,8 @@ public sealed class SeedFileTests : DatabaseTest
     [TestCase("5", 3, "A document in braces is expected")]
     [TestCase("{\n\"born\": \"01/02/2024\" }", 4, "field 'born': The value is no ISO date")]
     [TestCase("{ \"Born\": { \"$date\": \"01/02/2024\" } }", 3, "no ISO date")]
+    [TestCase("{ \"Born\": { \"$date\": \"202401311430\" } }", 3, "no ISO date")]
+    [TestCase("{ \"Name\": 12 }", 3, "The stored Int32 does not fit String")]
     [TestCase("{ \"Born\": 1700000000 }", 3, "no ISO date")]
     [TestCase("{ \"Born\": \"2024-02-30\" }", 3, "no ISO date")]
     [TestCase("{ \"Home\": {\n\n\"Zip\": \"1,234\" } }", 5, "field 'Home.Zip': The value is no Int32")]
@@ -72,10 +77,40 @@ public sealed class SeedFileTests : DatabaseTest
     {
         var path = FileOf($"{Zoe}\r\n{Bob}\r\n{text}");
 
-        var error = await Assert.ThrowsAsync<SeedFileException>(() => Template.ImportJsonAsync<Person>(path));
+        var error = await Assert.ThrowsAsync<ImportException>(() => Template.ImportJsonAsync<Person>(path));
 
         Assert.That(error.Message, Does.StartWith($"{path}, line {line}: ").And.Contain(cause));
         Assert.That(Commands.All, Is.Empty);
+    }
+
+    [TestCase("Wait", "\"36:00:00\"")]
+    [TestCase("Wait", "\"30\"")]
+    [TestCase("Wait", "90")]
+    [TestCase("Opens", "930")]
+    [TestCase("Grade", "\"ab\"")]
+    [TestCase("Active", "2")]
+    [TestCase("Ratio", "\"1e999\"")]
+    [TestCase("Day", "\"Monday,Tuesday\"")]
+    public async Task Import_ValueThatCouldOnlyBeGuessedAt_IsRefused(string key, string value)
+    {
+        var path = FileOf($$"""{ "{{key}}": {{value}} }""");
+
+        var error = await Assert.ThrowsAsync<ImportException>(() => Template.ImportJsonAsync<Kinds>(path));
+
+        Assert.That(error.Message, Does.Contain($"field '{key}': The value is no "));
+    }
+
+    [Test]
+    public async Task Import_ValuesThatJsonHasNoTypeFor_AreReadFromText()
+    {
+        await Template.ImportJsonAsync<Kinds>(FileOf("""
+            { "id": "k", "wait": "1.12:00:00", "opens": "9:30", "grade": "a", "active": "TRUE", "ratio": "0.1",
+              "day": "monday" }
+            """));
+
+        Assert.That(
+            await Template.FindByIdAsync<Kinds>("k"),
+            Is.EqualTo(new Kinds("k", TimeSpan.FromHours(36), new(9, 30), 'a', true, 0.1, DayOfWeek.Monday)));
     }
 
     [Test]
@@ -83,7 +118,7 @@ public sealed class SeedFileTests : DatabaseTest
     {
         var path = FileOf(Encoding.Latin1.GetBytes(string.Concat(Enumerable.Repeat($"{Bob}\r\n", 9000)) + Zoe));
 
-        var error = await Assert.ThrowsAsync<SeedFileException>(() => Template.ImportJsonAsync<Person>(path));
+        var error = await Assert.ThrowsAsync<ImportException>(() => Template.ImportJsonAsync<Person>(path));
 
         Assert.That(error.Message, Does.Contain("line 9001").And.Contain("Save the file as UTF-8"));
     }
@@ -95,20 +130,22 @@ public sealed class SeedFileTests : DatabaseTest
         var large = FileOf($"{Bob}\n{{ \"Name\": \"{new string('x', 17_000_000)}\" }}");
 
         var errors = new List<string>();
-        foreach (var path in new[] { deep, large, "no-such-file.json" })
+        foreach (var path in new[] { deep, large, "no-such-file.json", FileOf("\n") })
         {
             errors.Add(
-                (await Assert.ThrowsAsync<SeedFileException>(() => Template.ImportJsonAsync<Person>(path))).Message);
+                (await Assert.ThrowsAsync<ImportException>(() => Template.ImportJsonAsync<Person>(path))).Message);
         }
 
         Assert.That(errors[0], Does.Contain("depth of 100"));
         Assert.That(errors[1], Does.Contain("line 2").And.Contain("at most 16777216"));
         Assert.That(errors[2], Does.StartWith("no-such-file.json: The file cannot be opened."));
+        Assert.That(errors[3], Does.Contain("The file is empty"));
+        Assert.That(await Template.ImportJsonAsync<Person>(FileOf("[]")), Is.Zero);
         Assert.That(await AllStored("person"), Is.Empty);
     }
 
     [Test]
-    public async Task Import_RandomDamage_EndsInAResultOrASeedFileException()
+    public async Task Import_RandomDamage_EndsInAResultOrAnImportException()
     {
         var damage = CsCheck.Gen.Select(
             CsCheck.Gen.Int[0, Utf8(Clean).Length - 1], CsCheck.Gen.Char["{}[]\",:/*\\$0-e \n\0ÿ"]);
@@ -121,7 +158,7 @@ public sealed class SeedFileTests : DatabaseTest
             {
                 await Template.ImportJsonAsync<Person>(FileOf(file));
             }
-            catch (SeedFileException error)
+            catch (ImportException error)
             {
                 Assert.That(error.Line, Is.InRange(1, 6));
                 refused++;

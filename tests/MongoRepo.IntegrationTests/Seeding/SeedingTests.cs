@@ -11,6 +11,17 @@ public sealed class SeedingTests : DatabaseTest
 
     public sealed record Numbered(int Id);
 
+    public sealed record Place(string Region, int Number);
+
+    public sealed record Loose(
+        Place Id, object Any, Dictionary<string, object> Pairs, [property: Transient] string? Password = null);
+
+    public sealed class Refusing : IAfterSaveCallback<Numbered>
+    {
+        public Task AfterSaveAsync(Numbered entity, CancellationToken cancellationToken) =>
+            entity.Id == 2 ? throw new InvalidOperationException("Not two.") : Task.CompletedTask;
+    }
+
     [Document("shapes")]
     public abstract record Shape(int Id);
 
@@ -66,7 +77,7 @@ public sealed class SeedingTests : DatabaseTest
     [Test]
     public async Task Import_NoIdAndNoneIsGenerated_IsRefused()
     {
-        var error = await Assert.ThrowsAsync<SeedFileException>(() => Template.ImportJsonAsync<Numbered>(FileOf("{}")));
+        var error = await Assert.ThrowsAsync<ImportException>(() => Template.ImportJsonAsync<Numbered>(FileOf("{}")));
 
         Assert.That(error.Message, Does.Contain("one of type Int32 is not generated"));
     }
@@ -106,6 +117,36 @@ public sealed class SeedingTests : DatabaseTest
     }
 
     [Test]
+    public async Task Import_NumbersThatNoTypedMemberReads_AreStoredAsNumbers()
+    {
+        var path = FileOf("""
+            { "_id": { "Number": 1, "Region": "a" }, "Any": 9.99, "Pairs": { "k": 0.5 }, "Password": "x",
+              "other": [4.5, 12345678901234567890] }
+            """);
+
+        await Template.ImportJsonAsync<Loose>(path);
+        await Template.ForCollection("plain").ImportJsonAsync<BsonDocument>(path);
+
+        Assert.That(await Stored("loose"), Bson.Is("""
+            { _id: { Region: 'a', Number: 1 }, Any: 9.99, Pairs: { k: 0.5 },
+              other: [4.5, NumberDecimal('12345678901234567890')] }
+            """));
+        Assert.That((await Stored("plain"))["Any"], Bson.Is("9.99"));
+    }
+
+    [Test]
+    public async Task Import_CallbackThrowsAfterTheWrite_TakesTheDocumentsOut()
+    {
+        Container(add: builder => builder.AddCallback<Refusing>());
+
+        var error = await Assert.ThrowsAsync<ImportException>(
+            () => Context.SeedAsync<Numbered>(FileOf("{ \"id\": 1 }\n{ \"id\": 2 }")));
+
+        Assert.That(error.Message, Does.EndWith("line 2: Not two."));
+        Assert.That(await AllStored("numbered"), Is.Empty);
+    }
+
+    [Test]
     public async Task Import_NoVersionOrAuditValue_GetsThoseOfAnInsert()
     {
         await Template.ImportJsonAsync<Order>(FileOf("""{ "id": 1 }"""));
@@ -120,7 +161,7 @@ public sealed class SeedingTests : DatabaseTest
     {
         var path = FileOf("""{ "id": "a", "colour": 1, "nmae": 2 }""");
 
-        var error = await Assert.ThrowsAsync<SeedFileException>(
+        var error = await Assert.ThrowsAsync<ImportException>(
             () => Template.ImportJsonAsync<Tag>(path, new ImportOptions { UnknownKeys = UnknownKeys.Refuse }));
         await Template.ImportJsonAsync<Tag>(path, new ImportOptions { UnknownKeys = UnknownKeys.Keep });
 
@@ -134,7 +175,7 @@ public sealed class SeedingTests : DatabaseTest
         await Store("tag", "{ _id: '5', Name: 'was here' }");
         var lines = Enumerable.Range(1, 2500).Select(n => $$"""{ "id": "{{n}}", "name": "{{(n == 2400 ? 1 : n)}}" }""");
 
-        var error = await Assert.ThrowsAsync<SeedFileException>(
+        var error = await Assert.ThrowsAsync<ImportException>(
             () => Template.ImportJsonAsync<Tag>(FileOf(string.Join('\n', lines))));
 
         Assert.That(error.Message, Does.Contain("line 2400: Another document in 'tag' has the same Name"));

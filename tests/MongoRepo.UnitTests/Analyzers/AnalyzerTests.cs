@@ -6,7 +6,6 @@ using Microsoft.CodeAnalysis.CodeFixes;
 using Microsoft.CodeAnalysis.CSharp;
 using MongoRepo.Analyzers;
 using MongoRepo.Analyzers.CodeFixes;
-using MongoRepo.Repositories;
 
 namespace MongoRepo.UnitTests.Analyzers;
 
@@ -21,6 +20,7 @@ internal sealed class AnalyzerTests
             public Money Pay { get; set; } = new(0);
             public string Initials => LastName[..1];
             [Transient] public int Cached { get; set; }
+            public string PayAmount => $"{Pay.Amount}";
         }
 
         public record Money(decimal Amount);
@@ -35,6 +35,9 @@ internal sealed class AnalyzerTests
     [TestCase(
         "MR0001",
         "interface IBase<T> : IRepository<T> where T : class { T FindByAge(int age); } interface «I» : IBase<Person>;")]
+    [TestCase(
+        "MR0001",
+        "interface I : IRepositoryBase<Person> { int CountBy«Nme»(); } class F : I { public int CountByNme() => 0; }")]
     [TestCase("MR0002", $"{Repository} {{ Person «Fetch»(); }}")]
     [TestCase("MR0003", $"{Repository} {{ Person FindByLastName(«int name»); }}")]
     [TestCase("MR0003", $"{Repository} {{ Person FindByLastName«()»; }}")]
@@ -71,6 +74,19 @@ internal sealed class AnalyzerTests
     [TestCase("interface IBase<T> : IRepository<T> where T : class { T FindByAnything(int value); }")]
     [TestCase("class Note { [DbRef] public Money? Fee; MongoDB.Bson.Serialization.BsonClassMap? map; }")]
     [TestCase("class Base { [Transactional] public void Dispose() { } } class Bank : Base, IDisposable;")]
+    [TestCase("""
+        partial class Bank : IDisposable { [Transactional] public partial void Dispose(); }
+        partial class Bank { public partial void Dispose() { } }
+        """)]
+    [TestCase("namespace MongoDB.Demo; record E(int Id); interface I : IRepository<E> { E FindById(int id); }")]
+    [TestCase("record E(int Id, System.Drawing.Point At); interface I : IRepository<E> { E FindByAtX(int x); }")]
+    [TestCase("""
+        class E(string name) { readonly string name = name; public int Id; public string Name => name; }
+        interface I : IRepository<E> { E FindByName(string name); }
+        """)]
+    [TestCase("class E { public int id; public Guid Id { get; set; } } interface I : IRepository<E, Guid>;")]
+    [TestCase("class E { [Transient, Version] public string? Version; }")]
+    [TestCase($"{Repository} {{ [Aggregation(null!)] Person One(); }}")]
     public async Task Analyze_WhatConfigurationOrAnotherTypeCanMakeRight_IsSilent(string source) =>
         Assert.That(await Compiler.Compile(source, Entities).Analyze(), Is.Empty);
 
@@ -79,7 +95,14 @@ internal sealed class AnalyzerTests
     {
         using var image = new MemoryStream();
         Compiler.Compile(Entities).Emit(image);
-        var source = $"{Repository} {{ Person FindByNickname(string hidden); Person FindByLastNme(string name); }}";
+        const string source = $$"""
+            {{Repository}}
+            {
+                Person FindByNickname(string hidden);
+                Person FindByPayAmount(decimal notTheComputedOne);
+                Person FindByLastNme(string name);
+            }
+            """;
 
         var findings = await Compiler.Compile(source)
             .AddReferences(MetadataReference.CreateFromImage(image.ToArray())).Analyze();

@@ -1,5 +1,4 @@
 using MongoDB.Bson;
-using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
 
@@ -14,17 +13,16 @@ internal struct FieldCursor
     private readonly BsonDeserializationContext _context;
     private readonly FieldTable _table;
     private readonly string? _typeField;
-    private readonly TrieNameDecoder<int> _names;
     private Remainder? _remainder;
     private string _field = "";
     private int _position = -1;
+    private int _expected;
 
     public FieldCursor(BsonDeserializationContext context, FieldTable table, string? typeField)
     {
         _context = context;
         _table = table;
         _typeField = typeField;
-        _names = new TrieNameDecoder<int>(table.Indexes);
         context.Reader.ReadStartDocument();
     }
 
@@ -36,11 +34,12 @@ internal struct FieldCursor
         var reader = _context.Reader;
         while (reader.ReadBsonType() != BsonType.EndOfDocument)
         {
-            _field = reader.ReadName(_names);
+            var index = _table.ReadName(reader, _expected, out _field);
             _position++;
-            if (_names.Found)
+            if (index >= 0)
             {
-                return _names.Value;
+                _expected = index + 1;
+                return index;
             }
 
             if (_table.KeepsUnknownFields && _field != _typeField)

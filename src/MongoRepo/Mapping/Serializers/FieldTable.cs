@@ -6,6 +6,8 @@ namespace MongoRepo.Mapping.Serializers;
 internal sealed class FieldTable
 {
     private readonly bool _isRoot;
+    private readonly Dictionary<string, int> _indexes = [];
+    private readonly ExpectedName[] _names;
 
     public FieldTable(TypeModel model, Remainders remainders, bool isRoot)
     {
@@ -15,10 +17,15 @@ internal sealed class FieldTable
 
         // A save sets only the fields that it maps, so the unknown fields of a whole document stay where they are.
         KeepsUnknownFields = !isRoot || model.CatchAll is not null;
+        var mapped = new BsonTrie<string>();
         foreach (var (index, member) in model.Fields.Index())
         {
-            Indexes.Add(member.FieldName, index);
+            _indexes.Add(member.FieldName, index);
+            mapped.Add(member.FieldName, member.FieldName);
         }
+
+        var names = model.Fields.Select(member => member.FieldName).Append("_id");
+        _names = [.. names.Select(name => new ExpectedName(name, mapped))];
     }
 
     public TypeModel Model { get; }
@@ -27,8 +34,16 @@ internal sealed class FieldTable
 
     public bool KeepsUnknownFields { get; }
 
-    /// <summary>Finds a field's place in <see cref="TypeModel.Fields"/> from its name's bytes.</summary>
-    public BsonTrie<int> Indexes { get; } = new();
+    /// <summary>Reads a field's name, and gives its place in <see cref="TypeModel.Fields"/>, or -1.</summary>
+    /// <param name="reader">A reader that stands before the name.</param>
+    /// <param name="expected">The likeliest place, which may be one past the last.</param>
+    /// <param name="name">The name.</param>
+    public int ReadName(IBsonReader reader, int expected, out string name)
+    {
+        var decoder = _names[expected];
+        name = reader.ReadName(decoder);
+        return expected < _indexes.Count && name == decoder.Name ? expected : _indexes.GetValueOrDefault(name, -1);
+    }
 
     /// <summary>Whether a save finds the document by this member, which thus has to be stored back as it was.</summary>
     public bool IsMatchedOnSave(MemberModel member) => _isRoot && member.Serializer is not StringIdSerializer

@@ -1,4 +1,5 @@
 using System.Globalization;
+using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
@@ -12,6 +13,17 @@ internal sealed class ValueCodec<T>(IBsonSerializer<T> serializer)
     private readonly IBsonSerializer<T> _reader = (IBsonSerializer<T>)ExactNumbers.ForReading(serializer);
     private readonly BsonDeserializationArgs _readArgs = new() { NominalType = typeof(T) };
     private readonly BsonSerializationArgs _writeArgs = new() { NominalType = typeof(T) };
+
+    // Where one of these is stored in its own BSON type, the reader gives it with no serializer.
+    private readonly BsonType? _plainType = serializer switch
+    {
+        StringSerializer { Representation: BsonType.String } => BsonType.String,
+        Int32Serializer { Representation: BsonType.Int32 } => BsonType.Int32,
+        Int64Serializer { Representation: BsonType.Int64 } => BsonType.Int64,
+        DoubleSerializer { Representation: BsonType.Double } => BsonType.Double,
+        BooleanSerializer { Representation: BsonType.Boolean } => BsonType.Boolean,
+        _ => null,
+    };
 
     public IBsonSerializer<T> Serializer { get; } = serializer;
 
@@ -44,12 +56,14 @@ internal sealed class ValueCodec<T>(IBsonSerializer<T> serializer)
         var stored = context.Reader.GetCurrentBsonType();
         try
         {
-            return _reader.Deserialize(context, _readArgs);
+            return stored == _plainType ? ReadPlain(context.Reader, stored) : _reader.Deserialize(context, _readArgs);
         }
         catch (Exception error) when (error is not (MongoRepoException or OutOfMemoryException))
         {
+            var type = (Serializer as WideningSerializer<T>)?.NarrowType ?? typeof(T);
+
             // The driver's own LINQ projections wrap what our serializers throw.
-            throw error.InnerException as MappingException ?? Mismatch.Reading(stored, typeof(T), Cause(error));
+            throw error.InnerException as MappingException ?? Mismatch.Reading(stored, type, Cause(error));
         }
     }
 
@@ -92,6 +106,16 @@ internal sealed class ValueCodec<T>(IBsonSerializer<T> serializer)
                 Cause(error));
         }
     }
+
+    // The compiler makes this anew for each value type, and then boxes nothing.
+    private static T ReadPlain(MongoDB.Bson.IO.IBsonReader reader, BsonType stored) => stored switch
+    {
+        BsonType.Int32 => (T)(object)reader.ReadInt32(),
+        BsonType.Int64 => (T)(object)reader.ReadInt64(),
+        BsonType.Double => (T)(object)reader.ReadDouble(),
+        BsonType.Boolean => (T)(object)reader.ReadBoolean(),
+        _ => (T)(object)reader.ReadString(),
+    };
 
     // The messages of the driver's leaf serializers quote the value, and our exceptions hold no stored values.
     private Exception? Cause(Exception error)

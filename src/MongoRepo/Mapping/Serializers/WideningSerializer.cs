@@ -7,6 +7,8 @@ namespace MongoRepo.Mapping.Serializers;
 /// <summary>Reads values as a wider type than their own: a base type, a nullable, or a larger number.</summary>
 internal sealed class WideningSerializer<T>(IBsonSerializer narrow) : SerializerBase<T>
 {
+    public Type NarrowType => narrow.ValueType;
+
     public override T Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args) =>
         narrow.Deserialize(context) switch
         {

@@ -1,4 +1,5 @@
 using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
 using MongoRepo.Mapping;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Operations.Reading;
@@ -10,7 +11,7 @@ internal sealed class QueryShapes(EntityModel entity)
 {
     private const string Value = "?";
 
-    public string Filter(BsonDocument filter) => Filter(filter, entity.Root);
+    public string Filter(BsonDocument filter) => Filter(filter, entity.Documents);
 
     public string Find(FindCommand find) =>
         find.Sort is null ? Filter(find.Filter) : $"{Filter(find.Filter)} sort {Sort(find.Sort)}";
@@ -21,40 +22,55 @@ internal sealed class QueryShapes(EntityModel entity)
     private static string Braces(IEnumerable<string> members) =>
         string.Join(", ", members) is { Length: > 0 } text ? $"{{ {text} }}" : "{}";
 
-    // A dictionary's keys come from callers, so a path is shown only as far as it is mapped.
-    private static string Field(string field, PropertyPath? owner)
+    // Keys below such a member come from callers.
+    private static bool HasFreeKeys(IBsonSerializer? member) => (member?.Items() ?? member)?.WithoutNullable() switch
+    {
+        IKeyedSerializer => true,
+        { ValueType: var type } =>
+            type == typeof(object) || type.IsAssignableTo(typeof(System.Collections.IEnumerable)) ||
+            type == typeof(BsonValue),
+        _ => false,
+    };
+
+    private IBsonSerializer? At(string path, IBsonSerializer? owner) =>
+        StoredPath.Of(path, owner, entity.Mapping).Serializer;
+
+    private string Field(string field, IBsonSerializer? owner)
     {
         var steps = field.Split('.');
-        for (var count = 1; count < steps.Length; count++)
+        for (var count = 0; count < steps.Length; count++)
         {
-            var start = string.Join('.', steps[..count]);
-            if (owner?.AtField(start)?.ValueSerializer is IKeyedSerializer)
+            var above = count == 0 ? owner : At(string.Join('.', steps[..count]), owner);
+            var isCaught = (above?.Items() ?? above) is IDocumentSerializer { Model.CatchAll: not null } &&
+                At(steps[count], above) is null;
+            var isPosition = above?.Items() is not null && steps[count].All(char.IsAsciiDigit);
+            if ((isCaught || HasFreeKeys(above)) && !isPosition && !steps[count].StartsWith('$'))
             {
-                return $"{start}.{Value}";
+                return string.Join('.', [.. steps[..count], Value]);
             }
         }
 
         return field;
     }
 
-    private static string Filter(BsonDocument filter, PropertyPath? owner) =>
+    private string Filter(BsonDocument filter, IBsonSerializer? owner) =>
         Braces(filter.Select(each => $"{Field(each.Name, owner)}: {Clause(each, owner)}"));
 
-    private static string Clause(BsonElement clause, PropertyPath? owner) => clause switch
+    private string Clause(BsonElement clause, IBsonSerializer? owner) => clause switch
     {
         { Name: "$and" or "$or" or "$nor", Value: BsonArray clauses } =>
             $"[{string.Join(", ", clauses.OfType<BsonDocument>().Select(each => Filter(each, owner)).Distinct())}]",
         { Name: "$elemMatch", Value: BsonDocument item } => Filter(item, owner),
         { Name: "$not" } => Test(clause.Value, owner),
         { Name: ['$', ..] } => Value,
-        _ => Test(clause.Value, owner?.AtField(clause.Name)),
+        _ => Test(clause.Value, At(clause.Name, owner)),
     };
 
-    private static string Test(BsonValue test, PropertyPath? property) =>
-        EquivalentValues.IsOperators(test) ? Filter(test.AsBsonDocument, property) : Value;
+    private string Test(BsonValue test, IBsonSerializer? member) =>
+        EquivalentValues.IsOperators(test) ? Filter(test.AsBsonDocument, member) : Value;
 
     private string Sort(BsonDocument keys) =>
-        Braces(keys.Select(key => $"{Field(key.Name, entity.Root)}: {(key.Value.IsInt32 ? key.Value : Value)}"));
+        Braces(keys.Select(key => $"{Field(key.Name, entity.Documents)}: {(key.Value.IsInt32 ? key.Value : Value)}"));
 
     private string Stage(BsonElement stage) => stage switch
     {

@@ -22,13 +22,16 @@ internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializ
     }
 
     /// <summary>The only row, or the default where there is none. A limit of 1 takes the first of many.</summary>
-    public async ValueTask<T?> ReadOne(ReadCommand command, string asker, Call call) =>
-        await ReadAll(command.AtMost(2), call).ConfigureAwait(false) switch
+    public async ValueTask<T?> ReadOne(ReadCommand command, string asker, Call call)
+    {
+        var cursor = await Open(command.AtMost(2), call).ConfigureAwait(false);
+        return await cursor.ReadToEnd(call).ConfigureAwait(false) switch
         {
             [] => default,
             [var only] => only,
             _ => throw NotUnique(asker),
         };
+    }
 
     /// <summary>Plain entities are mapped straight from the reply. The others need the whole batch at hand.</summary>
     public ValueTask<Cursor<T>> Open(ReadCommand command, Call call) =>

@@ -49,5 +49,5 @@ internal static class Tracking
         }
     }
 
-    public static byte[] Fingerprint(byte[] document) => SHA256.HashData(document);
+    public static byte[] Fingerprint(ReadOnlySpan<byte> document) => SHA256.HashData(document);
 }

@@ -32,7 +32,7 @@ internal static class Deletes
         }
 
         var stale = Refusal.Stale(model.Type, collection, version ?? 0);
-        stale.Failures = [new EntityFailure(entity, 0, stale)];
+        stale.Failures = [new EntityWriteFailure(entity, 0, stale)];
         throw stale;
     }
 

@@ -3,26 +3,28 @@ using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Attributes;
 using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Operations.Reading;
 
 namespace MongoRepo.Operations.Writing;
 
 /// <summary>
-/// Holds the documents of one save as BSON, in the driver's pooled memory. They are all serialized before the first
-/// is sent, so that an entity that cannot be stored stops the save with nothing written.
+/// Holds the documents of one save as BSON. They are all serialized before the first is sent, so that an entity that
+/// cannot be stored stops the save with nothing written.
 /// </summary>
 internal sealed class DocumentBuffer : IDisposable
 {
     private const int LargestDocument = 16 * 1024 * 1024;
 
-    private static readonly BsonBinaryWriterSettings Unlimited = new() { MaxDocumentSize = int.MaxValue };
+    private static readonly BsonBinaryWriterSettings Unlimited =
+        (BsonBinaryWriterSettings)new BsonBinaryWriterSettings { MaxDocumentSize = int.MaxValue }.Freeze();
 
-    private readonly MultiChunkBuffer _bytes = new(BsonChunkPool.Default);
+    private readonly PooledBsonStream _bytes = new();
     private readonly BsonBinaryWriter _writer;
     private readonly BsonSerializationContext _context;
 
     public DocumentBuffer()
     {
-        _writer = new BsonBinaryWriter(new ByteBufferStream(_bytes), Unlimited);
+        _writer = new BsonBinaryWriter(_bytes, Unlimited);
         _context = BsonSerializationContext.CreateRoot(_writer);
     }
 
@@ -31,25 +33,9 @@ internal sealed class DocumentBuffer : IDisposable
         var start = (int)_writer.Position;
         serializer.Serialize(_context, value);
         var length = (int)_writer.Position - start;
-        return length <= LargestDocument ? new EncodedDocument(this, start, length) : throw new MappingException(
+        return length <= LargestDocument ? new EncodedDocument(_bytes, start, length) : throw new MappingException(
             $"The document takes {length} bytes, and MongoDB stores at most {LargestDocument}. " +
             "Move its largest parts into documents of their own.");
-    }
-
-    /// <summary>Ends the adding. Only then can the documents be read.</summary>
-    public void Seal()
-    {
-        _bytes.Length = (int)_writer.Position;
-        _bytes.MakeReadOnly();
-    }
-
-    public IByteBuffer Slice(int start, int length) => _bytes.GetSlice(start, length);
-
-    public byte[] Copy(int start, int length)
-    {
-        var copy = new byte[length];
-        _bytes.GetBytes(start, copy, 0, length);
-        return copy;
     }
 
     public void Dispose()
@@ -61,22 +47,27 @@ internal sealed class DocumentBuffer : IDisposable
 
 /// <summary>One document in a <see cref="DocumentBuffer"/>, in a form that the driver can send.</summary>
 [BsonSerializer(typeof(Serializer))]
-internal sealed class EncodedDocument(DocumentBuffer buffer, int start, int length)
+internal sealed class EncodedDocument(PooledBsonStream buffer, int start, int length)
 {
-    public byte[] Bytes() => buffer.Copy(start, length);
+    public ReadOnlySpan<byte> Bytes => Segment;
 
-    public BsonDocument Decode() => Reading.RawDocuments.Decode(Bytes());
+    private ArraySegment<byte> Segment => buffer.Segment(start, length);
 
-    private IByteBuffer Slice() => buffer.Slice(start, length);
+    public BsonDocument Decode() => RawDocuments.Decode(Bytes.ToArray());
 
     internal sealed class Serializer : SerializerBase<EncodedDocument>
     {
         public override void Serialize(
-            BsonSerializationContext context,
-            BsonSerializationArgs args,
-            EncodedDocument value)
+            BsonSerializationContext context, BsonSerializationArgs args, EncodedDocument value)
         {
-            using var bytes = value.Slice();
+            // An insert's documents follow each other with nothing around them.
+            if (context.Writer is BsonBinaryWriter { State: BsonWriterState.Done } writer)
+            {
+                writer.BsonStream.Write(value.Segment.Array!, value.Segment.Offset, value.Segment.Count);
+                return;
+            }
+
+            using var bytes = new ByteArrayBuffer(value.Bytes.ToArray(), isReadOnly: true);
             context.Writer.WriteRawBsonDocument(bytes);
         }
     }

@@ -24,11 +24,8 @@ internal enum WriteKind : byte
 /// <summary>One entity on its way to the server, and the way back for what the save changes in it.</summary>
 internal sealed class PendingWrite(EntityCollection collection, object entity, int index, bool insertOnly)
 {
-    private object? _emptyId;
     private bool _hasNewId;
-    private Action? _undo;
-    private Action? _undoCreation;
-    private byte[]? _fingerprint;
+    private Details? _details;
 
     public EntityCollection Collection { get; } = collection;
 
@@ -38,17 +35,17 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
     public int Index { get; } = index;
 
     /// <summary>The model of the entity's own type, which may be a subtype of the collection's.</summary>
-    public EntityModel Model { get; } = collection.Entity.Of(entity);
+    public EntityModel Model => Collection.Entity.Of(Entity);
 
     public WriteKind Kind { get; private set; }
 
     /// <summary>The version that the stored document has to have; null for none at all.</summary>
-    public long? ExpectedVersion { get; private set; }
+    public long? ExpectedVersion => _details?.ExpectedVersion;
 
     public EncodedDocument Document { get; private set; } = null!;
 
     /// <summary>The filter for the shard key as it is stored, where the entity has one.</summary>
-    public BsonDocument? StoredShardKey { get; private set; }
+    public BsonDocument? StoredShardKey => _details?.StoredShardKey;
 
     public bool MovesShard { get; private set; }
 
@@ -65,6 +62,8 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
     public EntityLifecycle Lifecycle => Collection.Runtime.Lifecycles.Of(Model.Type);
 
     public Audit Audit => Collection.Runtime.Lifecycles.AuditOf(Model);
+
+    private Details More => _details ??= new Details();
 
     private EntityStates States => Model.Mapping.States;
 
@@ -89,12 +88,12 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
             ChangeState(state => state with { IsStored = true, Place = Place });
         }
 
-        ExpectedVersion = Model.Version?.Of(Entity);
         Kind = isNew || insertOnly ? WriteKind.Insert
             : Model.Version?.ShowsStored(Entity) == true ? WriteKind.Update
             : WriteKind.Upsert;
         if (Model.Version is { } version)
         {
+            More.ExpectedVersion = version.Of(Entity);
             Change(version.Member, version.Next(ExpectedVersion, isInsert: Kind == WriteKind.Insert));
         }
 
@@ -123,7 +122,7 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
     }
 
     /// <summary>Takes back the created values of an upsert that turned out to be an update.</summary>
-    public void UndoCreation() => _undoCreation?.Invoke();
+    public void UndoCreation() => _details?.UndoCreation?.Invoke();
 
     public ValueTask Encode(DocumentBuffer buffer, Call call)
     {
@@ -134,7 +133,7 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
                 : EncodeWithReferences(buffer);
             if (Model.Role.HasFlag(TargetRole.Cascaded))
             {
-                _fingerprint = Tracking.Fingerprint(Document.Bytes());
+                More.Fingerprint = Tracking.Fingerprint(Document.Bytes);
             }
 
             return Lifecycle.BeforeSave.Any || Model.ShardKey is not null ? FinishDocument(buffer, call) : default;
@@ -150,11 +149,11 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
     /// <param name="hasChanged">Whether the entity has been given stored values since it was encoded.</param>
     public void NoteWritten(bool hasChanged)
     {
-        if (_fingerprint is not null)
+        if (_details?.Fingerprint is { } encoded)
         {
             var fingerprint = hasChanged
                 ? Tracking.Fingerprint(new ReferenceWriter(Collection, Entity, isDraft: true).Draft())
-                : _fingerprint;
+                : encoded;
             NoteFingerprint(fingerprint);
         }
     }
@@ -174,25 +173,30 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
     /// <param name="keepId">The write may yet arrive. With its id, a second save cannot make a duplicate.</param>
     public void Restore(bool keepId = false)
     {
-        _undo?.Invoke();
+        _details?.Undo?.Invoke();
+        _details?.Undo = null;
         if (_hasNewId && !keepId)
         {
-            Model.Id.Member.SetValue(Entity, _emptyId);
+            Model.Id.Unassign(Entity, _details?.EmptyId);
         }
 
-        (_hasNewId, _undo, IsRestored) = (false, null, true);
+        _hasNewId = false;
+        IsRestored = true;
     }
 
     private void GenerateId()
     {
         var id = Model.Id;
-        _emptyId = id.Member.GetValue(Entity);
         if (id.IsGenerated)
         {
-            id.Member.SetValue(Entity, id.Generate(Entity));
+            if (id.Assign(Entity) is { } empty)
+            {
+                More.EmptyId = empty;
+            }
+
             _hasNewId = true;
         }
-        else if (_emptyId is null)
+        else if (id.Member.GetValue(Entity) is null)
         {
             throw new MappingException(
                 $"{id.Member} is null, and an id of type {id.Member.Type.Display()} is not generated. Assign one.");
@@ -204,7 +208,7 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
         foreach (var (member, value, isCreation) in Audit.Now().Where(it => !it.IsCreation || Kind != WriteKind.Update))
         {
             var undo = Change(member, value);
-            _undoCreation += isCreation ? undo : null;
+            More.UndoCreation += isCreation ? undo : null;
         }
     }
 
@@ -226,7 +230,7 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
 
         if (Model.ShardKey?.Match(document) is { } key)
         {
-            StoredShardKey = (IsCopy ? null : Model.StateOf(Entity)?.ShardKey) ?? key;
+            More.StoredShardKey = (IsCopy ? null : Model.StateOf(Entity)?.ShardKey) ?? key;
             MovesShard = Kind != WriteKind.Insert && StoredShardKey != key;
             NoteShardKey(key);
         }
@@ -258,7 +262,23 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
 
     private Action OnRestore(Action undo)
     {
-        _undo = undo + _undo;
+        More.Undo = undo + More.Undo;
         return undo;
+    }
+
+    /// <summary>What the insert of a plain entity does without, so that a large save stays small.</summary>
+    private sealed class Details
+    {
+        public object? EmptyId { get; set; }
+
+        public long? ExpectedVersion { get; set; }
+
+        public BsonDocument? StoredShardKey { get; set; }
+
+        public byte[]? Fingerprint { get; set; }
+
+        public Action? Undo { get; set; }
+
+        public Action? UndoCreation { get; set; }
     }
 }

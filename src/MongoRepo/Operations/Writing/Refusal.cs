@@ -43,14 +43,14 @@ internal sealed record Refusal(
         }
 
         var failures = refusals.OrderBy(each => each.Write.Index)
-            .Select(each => new EntityFailure(each.Write.Entity, each.Write.Index, each.Explain()))
+            .Select(each => new EntityWriteFailure(each.Write.Entity, each.Write.Index, each.Explain()))
             .ToList();
         var report = total == 1 ? failures[0].Error : Summarize(failures, total);
         report.Failures = failures;
         return report;
     }
 
-    private static EntityWriteException Summarize(List<EntityFailure> failures, int total)
+    private static EntityWriteException Summarize(List<EntityWriteFailure> failures, int total)
     {
         var lines = failures.Take(MostFailuresShown).Select(each => $"Entity {each.Index}: {each.Error.Message}");
         var message = string.Join(

@@ -54,7 +54,6 @@ internal sealed class SavePlan(Lifecycles lifecycles, SaveMode mode)
                 await write.Encode(buffer, call).ConfigureAwait(false);
             }
 
-            buffer.Seal();
             var batches = Group(isAtomic).ToList();
             Writes.ForEach(write => write.Remember());
             return batches;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MongoRepo.Operations.Writing;
 
 /// <summary>
@@ -8,6 +10,7 @@ internal static class Saves
     // The transaction whose turn to save this flow holds. A callback that saves must not wait for it again.
     private static readonly AsyncLocal<Transactions.Transaction?> Saving = new();
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public static async ValueTask<T> Save<T>(this EntityCollection collection, T entity, SaveMode mode, Call call)
         where T : class
     {
@@ -39,6 +42,7 @@ internal static class Saves
     }
 
     // Parallel saves of one transaction may share entities, so each gives out its ids and versions in its own turn.
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
     private static async ValueTask Run(
         EntityCollection collection,
         IReadOnlyList<object> entities,
@@ -63,6 +67,7 @@ internal static class Saves
         }
     }
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
     private static async ValueTask Write(
         EntityCollection collection,
         IReadOnlyList<object> entities,
@@ -99,6 +104,7 @@ internal static class Saves
         await AfterWrite.Finish(plan.Writes, call).ConfigureAwait(false);
     }
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
     private static async ValueTask SendAtomically(
         MongoRuntime runtime,
         SavePlan plan,

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MongoDB.Driver;
 
 namespace MongoRepo.Operations.Writing;
@@ -12,6 +13,7 @@ internal sealed class WriteBatch(List<PendingWrite> writes, bool isOrdered)
     public void Restore() => writes.ForEach(write => write.Restore());
 
     /// <summary>Sends the writes. Putting the entities back is left to whoever ends the transaction.</summary>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
     public async ValueTask SendInTransaction(Call call)
     {
         var refused = await TrySend(_requests, writes, call).ConfigureAwait(false);
@@ -80,6 +82,7 @@ internal sealed class WriteBatch(List<PendingWrite> writes, bool isOrdered)
         }
     }
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<List<Refusal>> TrySend(
         List<WriteModel<EncodedDocument>> requests,
         List<PendingWrite> sent,

@@ -14,13 +14,30 @@ internal static class WriteModels
     // is an upsert that cannot insert, since no id may be an array: where it matches nothing, it fails by name.
     private static readonly BsonDocument NoUpsert = new("_id", new BsonArray());
 
-    public static WriteModel<EncodedDocument> For(PendingWrite write, bool isAlone)
-    {
-        if (write.Kind == WriteKind.Insert)
-        {
-            return new InsertOneModel<EncodedDocument>(write.Document);
-        }
+    public static WriteModel<EncodedDocument> For(PendingWrite write, bool isAlone) =>
+        write.Kind == WriteKind.Insert ? new InsertOneModel<EncodedDocument>(write.Document) : Update(write, isAlone);
 
+    /// <summary>The filter for one entity's document, in the version and on the shard that the entity knows.</summary>
+    public static BsonDocument Match(EntityModel entity, BsonValue id, long? version, BsonDocument? shardKey) =>
+        Filters.And(Match(entity, id, shardKey), entity.Version?.Match(version) ?? []);
+
+    // A router needs plain equality on the shard key, so an id that is part of it has just its one form.
+    public static BsonDocument Match(EntityModel entity, BsonValue id, BsonDocument? shardKey) =>
+        shardKey?.Contains("_id") == true ? shardKey : Filters.And(entity.Id.Match(id), shardKey ?? []);
+
+    /// <summary>
+    /// The fields that an update leaves as they are: created values, and a type name that chooses no class here, but
+    /// may do so in another application.
+    /// </summary>
+    public static IEnumerable<string> InsertOnlyFields(PendingWrite write)
+    {
+        var created = write.Audit.Created.Select(member => member.FieldName);
+        var entity = write.Collection.Entity;
+        return entity.TypeField is null && entity.TypeName is { } name ? created.Append(name.Name) : created;
+    }
+
+    private static WriteModel<EncodedDocument> Update(PendingWrite write, bool isAlone)
+    {
         var fields = write.Document.Decode();
         var id = fields.GetValue("_id", write.StoredId);
         var filter =
@@ -46,25 +63,6 @@ internal static class WriteModels
             { "$setOnInsert", write.Kind == WriteKind.Upsert ? onInsert : NoUpsert, isUpsert },
         };
         return new UpdateOneModel<EncodedDocument>(filter, update) { IsUpsert = isUpsert };
-    }
-
-    /// <summary>The filter for one entity's document, in the version and on the shard that the entity knows.</summary>
-    public static BsonDocument Match(EntityModel entity, BsonValue id, long? version, BsonDocument? shardKey) =>
-        Filters.And(Match(entity, id, shardKey), entity.Version?.Match(version) ?? []);
-
-    // A router needs plain equality on the shard key, so an id that is part of it has just its one form.
-    public static BsonDocument Match(EntityModel entity, BsonValue id, BsonDocument? shardKey) =>
-        shardKey?.Contains("_id") == true ? shardKey : Filters.And(entity.Id.Match(id), shardKey ?? []);
-
-    /// <summary>
-    /// The fields that an update leaves as they are: created values, and a type name that chooses no class here, but
-    /// may do so in another application.
-    /// </summary>
-    public static IEnumerable<string> InsertOnlyFields(PendingWrite write)
-    {
-        var created = write.Audit.Created.Select(member => member.FieldName);
-        var entity = write.Collection.Entity;
-        return entity.TypeField is null && entity.TypeName is { } name ? created.Append(name.Name) : created;
     }
 
     // The fields that are the entity's to unset when it does not write them.

@@ -1,10 +1,6 @@
-using System.Collections;
 using MongoDB.Bson;
 using MongoDB.Driver;
-using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
-using MongoRepo.Mapping.Serializers;
-using MongoRepo.Querying;
 using MongoRepo.Querying.Examples;
 
 namespace MongoRepo;

@@ -75,8 +75,8 @@ internal sealed class ExampleFilter(EntityModel entity, ExampleMatcher matcher)
 
         return matcher.Strings switch
         {
-            StringMatching.Starting => Patterns.Prefix(text, matcher.IgnoresCase),
-            StringMatching.Ending => Patterns.Suffix(text, matcher.IgnoresCase),
+            StringMatching.StartingWith => Patterns.Prefix(text, matcher.IgnoresCase),
+            StringMatching.EndingWith => Patterns.Suffix(text, matcher.IgnoresCase),
             StringMatching.Containing => Patterns.Anywhere(text, matcher.IgnoresCase),
             _ => matcher.IgnoresCase ? Patterns.Whole(text, ignoreCase: true) : null,
         };

@@ -7,10 +7,10 @@ public enum StringMatching
     Exact,
 
     /// <summary>Its start.</summary>
-    Starting,
+    StartingWith,
 
     /// <summary>Its end.</summary>
-    Ending,
+    EndingWith,
 
     /// <summary>Any part.</summary>
     Containing,

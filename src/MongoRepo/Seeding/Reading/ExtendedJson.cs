@@ -38,8 +38,6 @@ internal static class ExtendedJson
         ("$numberLong", BsonString text) => long.Parse(text.Value, CultureInfo.InvariantCulture),
         ("$numberDouble", BsonString text) =>
             double.Parse(text.Value, NumberStyles.Float, CultureInfo.InvariantCulture),
-        ("$date", BsonString text) when long.TryParse(text.Value, CultureInfo.InvariantCulture, out var number) &&
-            text.Value.Length > "yyyyMMdd".Length => new BsonDateTime(number),
         ("$date", BsonString text) => new BsonDateTime(IsoDates.Parse(text.Value).ToUnixTimeMilliseconds()),
         ("$date", BsonInt32 or BsonInt64) => new BsonDateTime(written.Value.ToInt64()),
         ("$date", _) => throw new FormatException(),

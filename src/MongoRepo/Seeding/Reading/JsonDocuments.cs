@@ -25,6 +25,7 @@ internal sealed partial class JsonDocuments(Stream file, string path) : IDisposa
     private readonly TextWindow _window = new(file, path);
     private int _length;
     private bool _isInArray;
+    private bool _hasContent;
 
     /// <summary>The line in which the current document starts.</summary>
     public long Line => _window.Line;
@@ -38,12 +39,13 @@ internal sealed partial class JsonDocuments(Stream file, string path) : IDisposa
         {
             if (SkipToDocument() && TryMeasure())
             {
+                _hasContent = true;
                 return Parse();
             }
 
             if (_window.HoldsEndOfFile)
             {
-                return _isInArray || !_window.Unread.IsEmpty ? throw CutShort() : null;
+                return _hasContent && !_isInArray && _window.Unread.IsEmpty ? null : throw CutShort();
             }
 
             if (_window.Unread.Length > LongestText)
@@ -80,9 +82,13 @@ internal sealed partial class JsonDocuments(Stream file, string path) : IDisposa
     [GeneratedRegex(@"\s*(Change the reader options\.\s*)?LineNumber: .*")]
     private static partial Regex ParserDetails();
 
-    private SeedFileException CutShort() => _window.Fault(_window.Unread.IsEmpty
-        ? "The file ends before the ']' of its array. It may have been cut short."
-        : "The file ends inside the document or comment that starts here. It may have been cut short.");
+    private ImportException CutShort() => _window.Fault(this switch
+    {
+        { _window.Unread.IsEmpty: false } =>
+            "The file ends inside the document or comment that starts here. It may have been cut short.",
+        { _isInArray: true } => "The file ends before the ']' of its array. It may have been cut short.",
+        _ => "The file is empty, as a failed export leaves it. For no documents, write [].",
+    });
 
     /// <summary>Skips what stands between documents, and says whether one starts in the window.</summary>
     private bool SkipToDocument()
@@ -112,6 +118,7 @@ internal sealed partial class JsonDocuments(Stream file, string path) : IDisposa
             case [(byte)'[', ..] when !_isInArray:
             case [(byte)']', ..] when _isInArray:
                 _isInArray = !_isInArray;
+                _hasContent = true;
                 return 1;
             case [(byte)'/', (byte)'/', ..]:
                 var lineEnd = text.IndexOfAny("\r\n"u8);
@@ -139,7 +146,7 @@ internal sealed partial class JsonDocuments(Stream file, string path) : IDisposa
         catch (JsonException error)
         {
             var cause = $"This is not valid JSON: {ParserDetails().Replace(error.Message, "")}";
-            throw new SeedFileException(path, Line + error.LineNumber, cause);
+            throw new ImportException(path, Line + error.LineNumber, cause);
         }
     }
 

@@ -9,6 +9,19 @@ namespace MongoRepo.Seeding.Reading;
 internal sealed class WrittenNumber(string text, double value) : BsonDouble(value)
 {
     public string Text { get; } = text;
+
+    /// <summary>
+    /// Replaces those that no member has read. The driver cannot serialize a class that it does not know.
+    /// </summary>
+    public static BsonValue Settle(BsonValue value) => value switch
+    {
+        WrittenNumber { Text: var digits } when !digits.AsSpan().ContainsAny(".eE") &&
+            Decimal128.TryParse(digits, out var whole) => whole,
+        WrittenNumber number => new BsonDouble(number.Value),
+        BsonDocument fields => new BsonDocument(fields.Select(it => new BsonElement(it.Name, Settle(it.Value)))),
+        BsonArray items => new BsonArray(items.Select(Settle)),
+        _ => value,
+    };
 }
 
 /// <summary>Reads JSON as BSON, knowing nothing of the entity.</summary>

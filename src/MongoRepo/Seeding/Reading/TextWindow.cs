@@ -54,7 +54,7 @@ internal sealed class TextWindow(Stream file, string path) : IDisposable
         }
     }
 
-    public SeedFileException Fault(string cause, long offset = 0) => new(path, LineAt(offset), cause);
+    public ImportException Fault(string cause, long offset = 0) => new(path, LineAt(offset), cause);
 
     public void Dispose() => _text.Dispose();
 }

@@ -4,7 +4,7 @@ using MongoDB.Driver;
 namespace MongoRepo;
 
 /// <summary>The template's methods with a lambda as their filter.</summary>
-public static class MongoTemplateLambdas
+public static class MongoTemplateExtensions
 {
     /// <summary>Gives the one match, or null. Two matches are a <see cref="NonUniqueResultException"/>.</summary>
     public static Task<T?> FindOneAsync<T>(

@@ -1,10 +1,10 @@
 namespace MongoRepo;
 
 /// <summary>A JSON file cannot be imported. The collection is as it was.</summary>
-public sealed class SeedFileException : MongoRepoException
+public sealed class ImportException : MongoRepoException
 {
     /// <summary>Creates the exception.</summary>
-    public SeedFileException(string path, long? line, string cause, Exception? innerException = null)
+    public ImportException(string path, long? line, string cause, Exception? innerException = null)
         : base(line is null ? $"{path}: {cause}" : $"{path}, line {line}: {cause}", innerException)
     {
         Path = path;

@@ -1,9 +1,9 @@
 namespace MongoRepo;
 
 /// <summary>One entity that the server refused to write.</summary>
-public sealed class EntityFailure
+public sealed class EntityWriteFailure
 {
-    internal EntityFailure(object entity, int index, EntityWriteException error)
+    internal EntityWriteFailure(object entity, int index, EntityWriteException error)
     {
         Entity = entity;
         Index = index;
