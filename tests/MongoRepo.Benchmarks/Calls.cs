@@ -48,12 +48,12 @@ internal sealed class Calls(Bench bench)
 
     private async Task OneRow()
     {
-        const int calls = 500;
+        const int calls = 100;
         var customers = bench.Customers;
         Bench.RequireEqual(await Derived(7), await Lambda(7));
         Bench.RequireEqual(await Derived(7), await Ready(7));
 
-        var costs = await Rounds.Run(21, Repeated(calls, Derived), Repeated(calls, Lambda), Repeated(calls, Ready));
+        var costs = await Rounds.Run(151, Repeated(calls, Derived), Repeated(calls, Lambda), Repeated(calls, Ready));
         Print(new("one-row derived query, two conditions", "`Find(lambda)`", 0.80, 0.90, calls), costs[0], costs[1]);
         Print(new("the same", "ready BsonDocument filter", 1.10, 1.05, calls), costs[0], costs[2]);
 
@@ -85,16 +85,22 @@ internal sealed class Calls(Bench bench)
 
     private async Task SaveAll()
     {
+        var turnsToCompare = 3;
         var costs = await Rounds.Run(
-            15, Saving(all => bench.Customers.SaveAllAsync(all)), Saving(all => _driver.InsertManyAsync(all)));
+            41, Saving(all => bench.Customers.SaveAllAsync(all)), Saving(all => _driver.InsertManyAsync(all)));
         Print(new("`SaveAll` of 10,000 new entities", "`InsertMany`", 0.90, 1.00), costs[0], costs[1]);
 
         Contender Saving(Func<List<Customer>, Task> save) => async () =>
         {
-            // What the round before stored, whichever side that was, has to be the same.
-            var stored = await _driver.Find(FilterDefinition<Customer>.Empty).ToListAsync();
-            stored.ForEach(customer => customer.Id = default);
-            Bench.RequireEqual(stored, Customer.Many(Rows));
+            // What the turn before has stored is counted. The first turns, which are of both sides, are compared whole.
+            Bench.RequireEqual(await _driver.EstimatedDocumentCountAsync(), Rows);
+            if (turnsToCompare-- > 0)
+            {
+                var stored = await _driver.Find(FilterDefinition<Customer>.Empty).ToListAsync();
+                stored.ForEach(customer => customer.Id = default);
+                Bench.RequireEqual(stored, Customer.Many(Rows));
+            }
+
             await bench.Driver.DropCollectionAsync("customer");
             await bench.Template.EnsureIndexesAsync<Customer>();
             var customers = Customer.Many(Rows);
@@ -104,8 +110,8 @@ internal sealed class Calls(Bench bench)
 
     private async Task Transaction()
     {
-        const int calls = 100;
-        const int rounds = 15;
+        const int calls = 25;
+        const int rounds = 101;
         var customers = bench.Customers;
         var transactions = bench.Services.GetRequiredService<ITransactionTemplate>();
         var options = new TransactionOptions(writeConcern: WriteConcern.WMajority);

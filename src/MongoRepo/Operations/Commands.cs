@@ -143,15 +143,18 @@ internal sealed class Commands(EntityCollection collection)
     }
 
     /// <summary>Sends writes whose filters are already narrowed to the entity's type.</summary>
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public async ValueTask<BulkWriteResult<EncodedDocument>> Write(
+    public ValueTask<BulkWriteResult<EncodedDocument>> Write(
         IReadOnlyList<WriteModel<EncodedDocument>> writes, bool isOrdered, Call call)
     {
-        await _inspector.Writes(writes, call).ConfigureAwait(false);
-
         // For one write the two are the same, and the driver has less to keep track of in order.
         var options = isOrdered || writes.Count == 1 ? Ordered : Unordered;
-        return await Send(writes: true, call, BulkWrite).ConfigureAwait(false);
+        return _inspector.IsActive ? InspectAndSend() : Send(writes: true, call, BulkWrite);
+
+        async ValueTask<BulkWriteResult<EncodedDocument>> InspectAndSend()
+        {
+            await _inspector.Writes(writes, call).ConfigureAwait(false);
+            return await Send(writes: true, call, BulkWrite).ConfigureAwait(false);
+        }
 
         ValueTask<BulkWriteResult<EncodedDocument>> BulkWrite(IClientSessionHandle? session, Call how) =>
             (session, how.IsAsync) switch

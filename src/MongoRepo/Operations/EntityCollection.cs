@@ -1,6 +1,7 @@
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Driver;
+using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
 using MongoRepo.Operations.Reading;
 using MongoRepo.Operations.References;
@@ -42,6 +43,10 @@ internal sealed class EntityCollection
     public CollectionOrigin Origin { get; }
 
     public RemovalCount Removals { get; }
+
+    public EntityLifecycle Lifecycle => field ??= Runtime.Lifecycles.Of(Entity.Type);
+
+    public Audit Audit => field ??= Runtime.Lifecycles.AuditOf(Entity);
 
     /// <summary>Reads whole entities. <typeparamref name="T"/> is the entity's type.</summary>
     public ResultReader<T> Entities<T>() =>

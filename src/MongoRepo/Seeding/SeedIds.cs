@@ -44,12 +44,12 @@ internal sealed class SeedIds(EntityModel entity, long fileLength)
 
     private static bool HasId(BsonDocument mapped) =>
         mapped.GetValue("_id", BsonNull.Value) switch
-    {
-        BsonNull or BsonString { Value: "" } => false,
-        BsonObjectId id => id.Value != ObjectId.Empty,
-        BsonBinaryData guid => guid.Bytes.AsSpan().ContainsAnyExcept((byte)0),
-        _ => true,
-    };
+        {
+            BsonNull or BsonString { Value: "" } => false,
+            BsonObjectId id => id.Value != ObjectId.Empty,
+            BsonBinaryData guid => guid.Bytes.AsSpan().ContainsAnyExcept((byte)0),
+            _ => true,
+        };
 
     private static UInt128 HashOf(BsonDocument mapped)
     {

@@ -20,6 +20,12 @@ internal static class SeedValues
             return written;
         }
 
+        if (written is BsonString or BsonInt32 or BsonInt64 or BsonDouble or BsonBoolean &&
+            written.BsonType == member.Representation() && BsonTypeMapper.MapToDotNetValue(written).GetType() == type)
+        {
+            return written;
+        }
+
         return BsonValues.From(member, Parse(written, member) ?? BsonValues.To(member, written));
     }
 

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using MongoDB.Driver;
 
 namespace MongoRepo.Transactions;
@@ -75,15 +74,20 @@ internal sealed class WorkScope(Transaction? transaction, bool isReadOnly, bool 
         }
     }
 
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public async ValueTask<T> Send<T>(Func<IClientSessionHandle?, Call, ValueTask<T>> command, Call call)
+    public ValueTask<T> Send<T>(Func<IClientSessionHandle?, Call, ValueTask<T>> command, Call call)
     {
         Transaction?.RequireActive();
-        using var either = call.Token.CanBeCanceled && Token.CanBeCanceled && call.Token != Token
-            ? CancellationTokenSource.CreateLinkedTokenSource(call.Token, Token)
-            : null;
-        var limited = call with { Token = either?.Token ?? (Token.CanBeCanceled ? Token : call.Token) };
-        var sending = Transaction is null ? command(null, limited) : Transaction.Send(command, limited);
-        return await sending.ConfigureAwait(false);
+        return call.Token.CanBeCanceled && Token.CanBeCanceled && call.Token != Token
+            ? SendUntilEither(command, call)
+            : SendAs(command, Token.CanBeCanceled ? call with { Token = Token } : call);
     }
+
+    private async ValueTask<T> SendUntilEither<T>(Func<IClientSessionHandle?, Call, ValueTask<T>> command, Call call)
+    {
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(call.Token, Token);
+        return await SendAs(command, call with { Token = either.Token }).ConfigureAwait(false);
+    }
+
+    private ValueTask<T> SendAs<T>(Func<IClientSessionHandle?, Call, ValueTask<T>> command, Call call) =>
+        Transaction is null ? command(null, call) : Transaction.Send(command, call);
 }

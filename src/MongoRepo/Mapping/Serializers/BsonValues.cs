@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MongoDB.Bson;
 using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
@@ -9,6 +10,8 @@ namespace MongoRepo.Mapping.Serializers;
 internal static class BsonValues
 {
     private const string Holder = "v";
+
+    private static readonly ConditionalWeakTable<IBsonSerializer, WideningSerializer<object?>> Boxing = [];
 
     public static BsonValue Read(IBsonReader reader) =>
         BsonValueSerializer.Instance.Deserialize(BsonDeserializationContext.CreateRoot(reader));
@@ -55,7 +58,7 @@ internal static class BsonValues
     {
         (StringSerializer or StringIdSerializer, BsonString text) => text.Value,
         (Int32Serializer, BsonInt32 number) => number.Value,
-        _ => To(new WideningSerializer<object?>(ExactNumbers.ForReading(serializer)), value),
+        _ => To(Boxing.GetValue(serializer, static each => new(ExactNumbers.ForReading(each))), value),
     };
 
     public static T To<T>(IBsonSerializer<T> serializer, BsonValue value)

@@ -16,7 +16,7 @@ internal sealed class Inspector(EntityCollection collection)
     private readonly QueryShapes _shapes = new(collection.Entity);
     private readonly ConcurrentDictionary<string, bool> _explained = new();
 
-    private bool IsActive => collection.Runtime.WarnsOfScans || Logger.IsEnabled(LogLevel.Debug);
+    public bool IsActive => collection.Runtime.WarnsOfScans || Logger.IsEnabled(LogLevel.Debug);
 
     private ILogger Logger => collection.Runtime.Logger;
 
@@ -46,11 +46,6 @@ internal sealed class Inspector(EntityCollection collection)
 
     public async ValueTask Writes(IReadOnlyList<WriteModel<EncodedDocument>> writes, Call call)
     {
-        if (!IsActive)
-        {
-            return;
-        }
-
         foreach (var same in writes.GroupBy(write => (write.ModelType, Shape: ShapeOf(write))))
         {
             Log($"{same.Count()} {same.Key.ModelType}", same.Key.Shape);

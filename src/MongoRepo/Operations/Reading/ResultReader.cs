@@ -36,7 +36,7 @@ internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializ
     /// <summary>Plain entities are mapped straight from the reply. The others need the whole batch at hand.</summary>
     public ValueTask<Cursor<T>> Open(ReadCommand command, Call call) =>
         Collection.Entity is { Role: TargetRole.None, Documents.References.Count: 0, ShardKey: null }
-        && !Collection.Runtime.Lifecycles.Of(Collection.Entity.Type).WatchesLoads
+        && !Collection.Lifecycle.WatchesLoads
         && !command.Joins && (command.GivesWholeDocuments || !typeof(T).IsAssignableFrom(Collection.Entity.Type))
             ? command.Open(Collection, _rows, call)
             : OpenForLoading(command, call);

@@ -3,6 +3,7 @@ using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
 using MongoRepo.Mapping.References;
+using MongoRepo.Operations.Writing;
 
 namespace MongoRepo.Operations.References;
 
@@ -19,10 +20,10 @@ internal sealed class ReferenceWriter(EntityCollection collection, object? owner
     /// <summary>Serializes the entity, to learn its targets and whether it has changed.</summary>
     public byte[] Draft() => Run(() =>
     {
-        using var bytes = new MemoryStream();
+        using var bytes = new PooledBsonStream();
         using var writer = new BsonBinaryWriter(bytes);
         collection.Entity.Serializer.Serialize(BsonSerializationContext.CreateRoot(writer), owner);
-        return bytes.ToArray();
+        return bytes.Segment(0, (int)bytes.Length).ToArray();
     });
 
     public override BsonValue Store(ReferenceModel reference, object target)

@@ -12,10 +12,12 @@ internal static class AfterWrite
 {
     public static async ValueTask Finish(List<PendingWrite> writes, Call call)
     {
-        var updated = TakeBackCreation(writes);
-        foreach (var group in updated.Where(LacksCreatedValues).GroupBy(write => write.Collection))
+        if (TakeBackCreation(writes) is { Count: > 0 } updated)
         {
-            await ReadCreatedValues(group.Key, [.. group], call).ConfigureAwait(false);
+            foreach (var group in updated.Where(LacksCreatedValues).GroupBy(write => write.Collection))
+            {
+                await ReadCreatedValues(group.Key, [.. group], call).ConfigureAwait(false);
+            }
         }
 
         foreach (var write in writes)

@@ -59,9 +59,11 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
 
     public (string Database, string Collection) Place => (Collection.Database, Collection.Name);
 
-    public EntityLifecycle Lifecycle => Collection.Runtime.Lifecycles.Of(Model.Type);
+    public EntityLifecycle Lifecycle => Model == Collection.Entity
+        ? Collection.Lifecycle
+        : Collection.Runtime.Lifecycles.Of(Model.Type);
 
-    public Audit Audit => Collection.Runtime.Lifecycles.AuditOf(Model);
+    public Audit Audit => Model == Collection.Entity ? Collection.Audit : Collection.Runtime.Lifecycles.AuditOf(Model);
 
     private Details More => _details ??= new Details();
 

@@ -38,8 +38,7 @@ internal sealed record Removal(EntityCollection Collection, FindCommand Query, o
             : new DeleteOneModel<EncodedDocument>(filter) { Collation = options.Collation, Hint = options.Hint };
     }
 
-    private static bool WatchesDeletes(EntityCollection collection) =>
-        collection.Runtime.Lifecycles.Of(collection.Entity.Type).WatchesDeletes;
+    private static bool WatchesDeletes(EntityCollection collection) => collection.Lifecycle.WatchesDeletes;
 
     private static async ValueTask<long> Send(
         EntityCollection collection,

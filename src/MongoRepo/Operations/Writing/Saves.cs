@@ -41,20 +41,20 @@ internal static class Saves
         return all;
     }
 
+    private static ValueTask Run(EntityCollection collection, IReadOnlyList<object> entities, SaveMode mode, Call call) =>
+        collection.Runtime.Ambient.Transaction is { } transaction && Saving.Value != transaction
+            ? WriteInTurn(transaction, collection, entities, mode, call)
+            : Write(collection, entities, mode, call);
+
     // Parallel saves of one transaction may share entities, so each gives out its ids and versions in its own turn.
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
-    private static async ValueTask Run(
+    private static async ValueTask WriteInTurn(
+        Transactions.Transaction transaction,
         EntityCollection collection,
         IReadOnlyList<object> entities,
         SaveMode mode,
         Call call)
     {
-        if (collection.Runtime.Ambient.Transaction is not { } transaction || Saving.Value == transaction)
-        {
-            await Write(collection, entities, mode, call).ConfigureAwait(false);
-            return;
-        }
-
         await call.Enter(transaction.TurnToSave).ConfigureAwait(false);
         try
         {
@@ -116,9 +116,14 @@ internal static class Saves
             runtime.Ambient.Transaction?.OnRollback(plan.Restore);
 
             // One stale entity writes nothing, so a caller may catch that conflict and go on with the transaction.
-            var isAlone = plan.Writes.Count == 1 && runtime.Ambient.Transaction is not null;
-            var sending = isAlone ? SendAll(call) : runtime.Transactions.Run(SendAll, null, call);
-            await sending.ConfigureAwait(false);
+            if (plan.Writes.Count == 1 && runtime.Ambient.Transaction is not null)
+            {
+                await batches[0].SendInTransaction(call).ConfigureAwait(false);
+            }
+            else
+            {
+                await runtime.Transactions.Run(SendAll, null, call).ConfigureAwait(false);
+            }
         }
         catch (Exception error)
         {

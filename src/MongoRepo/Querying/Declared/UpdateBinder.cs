@@ -48,14 +48,14 @@ internal static class UpdateBinder
                 }),
 
             // Inside $each, a document is an item even if its keys are modifiers.
-        ("$push" or "$addToSet", Placeholder) =>
-            new BsonDocument("$each", new BsonArray { binding.Value(value, path.Serializer?.Items()) }),
-        ("$push" or "$addToSet", _) => binding.Value(value, path.Serializer?.Items()),
-        ("$pull", _) => (binding with { Use = ValueUse.Compared }).ItemTest(value, path.Serializer),
-        ("$currentDate", _)
-            when path.Serializer?.WithoutNullable() is DateTimeOffsetSerializer { Representation: BsonType.Document } =>
-            throw new TemplateException(
-                value.At, "$currentDate stores a date, and a DateTimeOffset is stored as a document. Use $set."),
+            ("$push" or "$addToSet", Placeholder) =>
+                new BsonDocument("$each", new BsonArray { binding.Value(value, path.Serializer?.Items()) }),
+            ("$push" or "$addToSet", _) => binding.Value(value, path.Serializer?.Items()),
+            ("$pull", _) => (binding with { Use = ValueUse.Compared }).ItemTest(value, path.Serializer),
+            ("$currentDate", _)
+                when path.Serializer?.WithoutNullable() is DateTimeOffsetSerializer { Representation: BsonType.Document } =>
+                throw new TemplateException(
+                    value.At, "$currentDate stores a date, and a DateTimeOffset is stored as a document. Use $set."),
             ("$rename", TextNode name) => binding.Path(name, scope).Field,
             ("$rename", _) => throw new TemplateException(value.At, "$rename takes the new name, in quotes."),
             ("$unset" or "$currentDate" or "$pop" or "$bit", _) => binding.Operand(value, null),
