@@ -41,7 +41,8 @@ internal static class Saves
         return all;
     }
 
-    private static ValueTask Run(EntityCollection collection, IReadOnlyList<object> entities, SaveMode mode, Call call) =>
+    private static ValueTask Run(
+        EntityCollection collection, IReadOnlyList<object> entities, SaveMode mode, Call call) =>
         collection.Runtime.Ambient.Transaction is { } transaction && Saving.Value != transaction
             ? WriteInTurn(transaction, collection, entities, mode, call)
             : Write(collection, entities, mode, call);

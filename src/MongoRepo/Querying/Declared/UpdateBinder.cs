@@ -52,8 +52,8 @@ internal static class UpdateBinder
                 new BsonDocument("$each", new BsonArray { binding.Value(value, path.Serializer?.Items()) }),
             ("$push" or "$addToSet", _) => binding.Value(value, path.Serializer?.Items()),
             ("$pull", _) => (binding with { Use = ValueUse.Compared }).ItemTest(value, path.Serializer),
-            ("$currentDate", _)
-                when path.Serializer?.WithoutNullable() is DateTimeOffsetSerializer { Representation: BsonType.Document } =>
+            ("$currentDate", _) when path.Serializer?.WithoutNullable()
+                is DateTimeOffsetSerializer { Representation: BsonType.Document } =>
                 throw new TemplateException(
                     value.At, "$currentDate stores a date, and a DateTimeOffset is stored as a document. Use $set."),
             ("$rename", TextNode name) => binding.Path(name, scope).Field,
