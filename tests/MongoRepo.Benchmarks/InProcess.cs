@@ -7,6 +7,8 @@ namespace MongoRepo.Benchmarks;
 /// <summary>The parts that need no server: mapping one entity, and getting through a repository's proxy.</summary>
 [MemoryDiagnoser(displayGenColumns: false)]
 [InProcess]
+[WarmupCount(8)]
+[IterationCount(25)]
 [CategoriesColumn]
 [GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory)]
 [ArtifactsPath("artifacts/benchmarks")]

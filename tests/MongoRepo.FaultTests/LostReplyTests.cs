@@ -27,7 +27,13 @@ public sealed class LostReplyTests : FaultTest
         }
     }
 
-    protected override void Configure(MongoClientSettings settings) => settings.SocketTimeout = TimeSpan.FromSeconds(2);
+    protected override void Configure(MongoClientSettings settings)
+    {
+        settings.SocketTimeout = TimeSpan.FromSeconds(2);
+
+        // After an error that looks like a shutdown, the driver waits for its next heartbeat.
+        settings.HeartbeatInterval = TimeSpan.FromMilliseconds(500);
+    }
 
     [TestCaseSource(nameof(Cases))]
     public async Task Save_ReplyIsLost_NeitherDuplicatesNorConflictsWhenItIsRepeated(int times, string fault, int count)

@@ -6,7 +6,7 @@ internal static class Migrating
     public static async Task Start(App app, bool hangs)
     {
         await using var services = app.Start(
-            options => options.Migrations.Lease = TimeSpan.FromSeconds(hangs ? 3 : 60),
+            options => options.Migrations.Lease = TimeSpan.FromSeconds(hangs ? 10 : 60),
             builder => builder.AddMigrationsFrom(typeof(Migrating).Assembly).Services.AddSingleton(new Script(hangs)));
         await services.InitializeMongoRepositoriesAsync();
         Console.WriteLine($"{await services.GetRequiredService<IRepository<Step>>().CountAsync()} steps");

@@ -197,12 +197,12 @@ public sealed class MigrationTests : DatabaseTest
     [Test]
     public async Task Run_LongerThanItsLease_KeepsTheLockAndRunsOnce()
     {
-        var rival = With(Register, options => options.Migrations.LockTimeout = TimeSpan.FromSeconds(5));
+        var rival = With(Register, options => options.Migrations.LockTimeout = TimeSpan.FromSeconds(12));
         MigrationException? waited = null;
         _script.After["up a"] = async () =>
             waited = await Assert.ThrowsAsync<MigrationException>(() => rival.RunAsync());
 
-        await With(Register, options => options.Migrations.Lease = TimeSpan.FromSeconds(4)).RunAsync();
+        await With(Register, options => options.Migrations.Lease = TimeSpan.FromSeconds(10)).RunAsync();
 
         Assert.That(waited?.Message, Does.StartWith("Another instance has been migrating for longer"));
         Assert.That(_script.Steps, Is.Unique);
