@@ -54,10 +54,17 @@ public static class ReadingRoutes
         }
     }
 
-    private static IResult Live(IMongoTemplate template, IHostApplicationLifetime lifetime)
+    private static async Task Live(HttpContext context, IMongoTemplate template, IHostApplicationLifetime lifetime)
     {
         // The request's own token ends the stream too, as the one that it is enumerated with.
         var changes = template.WatchAsync<Reading>(Inserts, lifetime.ApplicationStopping);
-        return Results.ServerSentEvents(changes.Select(change => change.Entity));
+        try
+        {
+            await Results.ServerSentEvents(changes.Select(change => change.Entity)).ExecuteAsync(context);
+        }
+        catch (OperationCanceledException)
+        {
+            // The page has been closed, or the application is stopping.
+        }
     }
 }
