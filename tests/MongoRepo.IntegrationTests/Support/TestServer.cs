@@ -2,7 +2,7 @@ using MongoRepo.Testing;
 
 [assembly: FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 [assembly: Parallelizable(ParallelScope.Fixtures)]
-[assembly: LevelOfParallelism(4)]
+[assembly: LevelOfParallelism(2)]
 
 namespace MongoRepo.IntegrationTests;
 
