@@ -18,9 +18,11 @@ rm -rf "$results"
 dotnet build MongoRepo.sln --configuration Release --disable-build-servers
 
 # One after another: a busy machine would make the replica set hold elections of its own.
+# A test that hangs fails the run, by name.
 status=0
 for suite in "${suites[@]}"; do
   dotnet test "tests/MongoRepo.$suite" --configuration Release --no-build --disable-build-servers \
+    --blame-hang-timeout 5m --blame-hang-dump-type none \
     --logger "trx;LogFileName=$suite.trx" --results-directory "$results" "$@" || status=$?
 done
 

@@ -57,7 +57,7 @@ internal static class ProcessServer
         return default;
     }
 
-    private static int FindFreePort()
+    public static int FindFreePort()
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();

@@ -26,6 +26,18 @@ public sealed class LeftoverTests : FaultTest
     [SetUp]
     public Task Fill() => Template.InsertAllAsync(Enumerable.Range(1, 500).Select(id => new Row(id)));
 
+    // A client ends the sessions that are back in its pool. One that was never given back would stay on the server.
+    [TearDown]
+    public async Task CheckThatEverySessionEndsWithTheContainer()
+    {
+        _onCommand = null;
+        Assert.That(await SessionsOnTheServer(), Is.GreaterThan(0), "An open session is not seen.");
+
+        await DisposeContainer();
+
+        await Eventually.Holds(async () => await SessionsOnTheServer() == 0, "the sessions have ended");
+    }
+
     [Test]
     public async Task Streams_LeftEarly_CloseTheirCursorsAndReuseOneSession()
     {
@@ -121,6 +133,13 @@ public sealed class LeftoverTests : FaultTest
             () => Template.WatchAsync<Row>(options, stop.Token).FirstAsync().AsTask());
 
         await Eventually.Holds(async () => (await Leftovers()).Count == 0, "the cursor is closed");
+    }
+
+    private async Task<long> SessionsOnTheServer()
+    {
+        await Primary.Admin.RunCommandAsync<BsonDocument>("{ refreshLogicalSessionCacheNow: 1 }");
+        var sessions = Primary.Admin.Client.GetDatabase("config").GetCollection<BsonDocument>("system.sessions");
+        return await sessions.CountDocumentsAsync(Builders<BsonDocument>.Filter.In("_id.id", _sessions.Keys));
     }
 
     private async Task<List<BsonDocument>> Leftovers()

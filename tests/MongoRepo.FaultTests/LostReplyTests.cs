@@ -9,6 +9,8 @@ public sealed class LostReplyTests : FaultTest
         [Version] public int Version { get; set; }
     }
 
+    public sealed record Binder([property: DbRef(Cascade = CascadeType.Save)] Note Note, string? Id = null);
+
     private static IEnumerable<TestCaseData> Cases()
     {
         (string Name, int Times, string Data)[] faults =
@@ -64,5 +66,22 @@ public sealed class LostReplyTests : FaultTest
 
             Assert.That(await Fail("'off'", "{}"), Is.EqualTo(before + times), "The fault did not strike.");
         }
+    }
+
+    [TestCase("insert")]
+    [TestCase("commitTransaction")]
+    public async Task Cascade_ServerIsSilentPastTheSocketsTimeout_IsRetriedAndStoredOnce(string command)
+    {
+        await Template.CreateCollectionAsync<Note>();
+        await Template.CreateCollectionAsync<Binder>();
+        var before = await Fail(
+            "{ times: 1 }", $"{{ failCommands: ['{command}'], blockConnection: true, blockTimeMS: 2500 }}");
+
+        var saved = await Template.SaveAsync(new Binder(new Note()));
+
+        Assert.That(await Fail("'off'", "{}"), Is.EqualTo(before + 1), "The fault did not strike.");
+        var stored = (await Template.FindAsync<Binder>("{}")).Single();
+        Assert.That((stored.Id, stored.Note.Id, stored.Note.Version), Is.EqualTo((saved.Id, saved.Note.Id, 1)));
+        Assert.That(await Template.CountAsync<Note>("{}"), Is.EqualTo(1));
     }
 }

@@ -35,7 +35,7 @@ public abstract class FaultTest
     [TearDown]
     public async Task Disconnect()
     {
-        await _services.DisposeAsync();
+        await DisposeContainer();
         if (await Primary.Hello() is not null)
         {
             await Fail("'off'", "{}");
@@ -45,6 +45,8 @@ public abstract class FaultTest
     protected virtual void Configure(MongoClientSettings settings)
     {
     }
+
+    protected ValueTask DisposeContainer() => _services.DisposeAsync();
 
     protected T Get<T>()
         where T : class => _services.GetRequiredService<T>();

@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 using MongoRepo.Testing;
 
 namespace MongoRepo.FaultTests;
@@ -8,7 +6,7 @@ namespace MongoRepo.FaultTests;
 /// <summary>One <c>mongod</c> of the replica set, on loopback, which can be killed and started again.</summary>
 public sealed class Member : IDisposable
 {
-    private readonly int _port = FreePort();
+    private readonly int _port = ProcessServer.FindFreePort();
     private readonly ServerFolder _folder;
     private readonly string _launcher;
     private readonly MongoClient _client;
@@ -64,12 +62,5 @@ public sealed class Member : IDisposable
         _client.Dispose();
         Kill();
         _folder.Dispose();
-    }
-
-    private static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 }
