@@ -47,6 +47,17 @@ public sealed class RouteTests : TelemetryTest
     }
 
     [Test]
+    public async Task Device_WithAnotherOwnersSerial_IsRefused()
+    {
+        var (library, depot) = (await OwnerNamed("Library"), await OwnerNamed("Bus Depot"));
+        library.Devices.Add(depot.Devices[0]);
+
+        var error = await Assert.ThrowsAsync<DuplicateKeyException>(() => Get<IOwnerRepository>().SaveAsync(library));
+
+        Assert.That(error.Properties, Is.EqualTo(["Devices.Serial"]));
+    }
+
+    [Test]
     public async Task Edit_IsValidatedAndRefusesAStaleVersion()
     {
         var owner = await OwnerNamed("Library");

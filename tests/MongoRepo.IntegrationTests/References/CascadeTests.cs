@@ -158,7 +158,7 @@ public sealed class CascadeTests : DatabaseTest
     }
 
     [Test]
-    public async Task StandaloneServer_WritesTargetsFirst_AndSaysHowToGetTransactions()
+    public async Task StandaloneServer_WritesTargetsFirst_AndSaysWhatNeedsAReplicaSet()
     {
         if (TestServer.Instance.Kind == MongoTestServerKind.Supplied)
         {
@@ -178,10 +178,14 @@ public sealed class CascadeTests : DatabaseTest
         var error = await Assert.ThrowsAsync<TransactionUsageException>(
             () => services.GetRequiredService<ITransactionTemplate>().ExecuteAsync(_ => Task.CompletedTask));
 
+        var noWatching = await Assert.ThrowsAsync<MongoRepoException>(
+            () => services.GetRequiredService<IMongoTemplate>().WatchAsync<Team>().FirstAsync().AsTask());
+
         var writes = context.Commands.All.Where(it => it.Name is "insert" or "delete").Select(it => $"{it.Body[0]}");
         Assert.That(writes, Is.EqualTo(["contract", "player", "team", "team", "player", "contract"]));
         Assert.That((refused.Id, await teams.CountAsync()), Is.EqualTo(((string?)null, 0)));
         Assert.That(error.Message, Does.Contain("--replSet"));
+        Assert.That(noWatching.Message, Does.Contain("has no change streams"));
     }
 
     private static Team NewTeam()

@@ -145,6 +145,17 @@ public sealed class SeedFileTests : DatabaseTest
     }
 
     [Test]
+    public async Task Import_QuoteIsNeverClosedInAHugeFile_StopsAtTheLimitOfOneDocument()
+    {
+        var path = FileOf($"{Bob}\n{{ \"Name\": \"{new string('x', 130 * 1024 * 1024)}");
+
+        var error = await Assert.ThrowsAsync<ImportException>(() => Template.ImportJsonAsync<Person>(path));
+
+        Assert.That(error.Message, Does.Contain("line 2").And.Contain("more than 64 MB of text"));
+        Assert.That(await AllStored("person"), Is.Empty);
+    }
+
+    [Test]
     public async Task Import_RandomDamage_EndsInAResultOrAnImportException()
     {
         var damage = CsCheck.Gen.Select(

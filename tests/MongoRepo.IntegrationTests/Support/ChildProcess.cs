@@ -11,9 +11,13 @@ public sealed class ChildProcess : IDisposable
     private readonly Task<string> _errors;
 
     public ChildProcess(string program, string[] arguments, params (string Name, string Value)[] environment)
+        : this(CommandFor(program, arguments), environment)
     {
-        var assembly = Path.Combine(AppContext.BaseDirectory, $"{program}.dll");
-        var start = new ProcessStartInfo("dotnet", [assembly, .. arguments])
+    }
+
+    private ChildProcess(string[] command, (string Name, string Value)[] environment)
+    {
+        var start = new ProcessStartInfo(command[0], command[1..])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
@@ -30,6 +34,10 @@ public sealed class ChildProcess : IDisposable
 
     public static ChildProcess Scenario(string name, string database, params (string, string)[] environment) =>
         new("MongoRepo.Scenarios", [name, database], environment);
+
+    /// <summary>As a terminal runs it: in a process group of its own, and not deaf to Ctrl-C. For Linux.</summary>
+    public static ChildProcess ScenarioAsAJob(string name, params (string, string)[] environment) =>
+        new(["env", "--default-signal=INT", "setsid", .. CommandFor("MongoRepo.Scenarios", [name, ""])], environment);
 
     public async Task<string> ReadLine() => await _process.StandardOutput.ReadLineAsync().WaitAsync(Patience)
         ?? throw new InvalidOperationException($"The process ended early: {await _errors}");
@@ -50,12 +58,10 @@ public sealed class ChildProcess : IDisposable
         return lines;
     }
 
-    public async Task Signal(string signal)
-    {
-        using var kill = Process.Start("/bin/sh", ["-c", $"kill -s {signal} {_process.Id}"]);
-        await kill.WaitForExitAsync();
-        await Ended();
-    }
+    public Task Signal(string signal) => Send($"kill -s {signal} {_process.Id}");
+
+    /// <summary>Interrupts a job and all that it has started.</summary>
+    public Task PressControlC() => Send($"kill -s INT -- -{_process.Id}");
 
     public Task Ended() => _process.WaitForExitAsync().WaitAsync(Patience);
 
@@ -64,5 +70,15 @@ public sealed class ChildProcess : IDisposable
         _process.Kill();
         _process.WaitForExit();
         _process.Dispose();
+    }
+
+    private static string[] CommandFor(string program, string[] arguments) =>
+        ["dotnet", Path.Combine(AppContext.BaseDirectory, $"{program}.dll"), .. arguments];
+
+    private async Task Send(string killCommand)
+    {
+        using var kill = Process.Start("/bin/sh", ["-c", killCommand]);
+        await kill.WaitForExitAsync();
+        await Ended();
     }
 }

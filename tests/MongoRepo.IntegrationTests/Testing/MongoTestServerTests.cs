@@ -7,9 +7,10 @@ public sealed class MongoTestServerTests : DatabaseTest
 {
     [TestCase("server-ends", null)]
     [TestCase("server-crashes", null)]
+    [TestCase("server-waits", "Ctrl-C")]
     [TestCase("server-waits", "TERM")]
     [TestCase("server-waits", "KILL")]
-    [Platform(Exclude = "Win", Reason = "It sends Unix signals.")]
+    [Platform("Linux", Reason = "It sends signals, and makes a process group.")]
     public async Task ProcessServer_HoweverItsOwnerEnds_LeavesNoProcessOrFolder(string scenario, string? signal)
     {
         if (TestServer.Instance.Kind != MongoTestServerKind.Process)
@@ -19,14 +20,19 @@ public sealed class MongoTestServerTests : DatabaseTest
 
         var temporary = Directory.CreateTempSubdirectory("owner-");
         using var owner =
-            ChildProcess.Scenario(scenario, "", ("MONGOREPO_TEST_URI", ""), ("TMPDIR", temporary.FullName));
+            ChildProcess.ScenarioAsAJob(scenario, ("MONGOREPO_TEST_URI", ""), ("TMPDIR", temporary.FullName));
         var port = new MongoUrl(await owner.ReadLine()).Server.Port;
         if (signal is not null)
         {
             Assert.That((await Listens(port), temporary.GetDirectories("mongorepo-*").Length), Is.EqualTo((true, 1)));
         }
 
-        await (signal is null ? owner.Ended() : owner.Signal(signal));
+        await (signal switch
+        {
+            null => owner.Ended(),
+            "Ctrl-C" => owner.PressControlC(),
+            _ => owner.Signal(signal),
+        });
 
         await Eventually.Holds(
             async () => temporary.GetDirectories("mongorepo-*").Length == 0 && !await Listens(port),
