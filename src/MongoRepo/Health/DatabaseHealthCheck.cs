@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Diagnostics.HealthChecks;
-using MongoDB.Bson;
 using MongoDB.Driver;
 using MongoRepo.Operations;
 
@@ -14,16 +13,11 @@ internal sealed class DatabaseHealthCheck(MongoRuntime runtime, string? database
         HealthCheckContext context, CancellationToken cancellationToken = default)
     {
         var name = database is null ? runtime.Databases.Default : runtime.Databases.Resolve(database);
-        var command = new BsonDocument
-        {
-            { "listCollections", 1 },
-            { "filter", new BsonDocument("name", OwnCollections.Migrations) },
-            { "nameOnly", true },
-            { "authorizedCollections", true },
-        };
         try
         {
-            await runtime.Client.GetDatabase(name).Run(command, Call.Async(cancellationToken)).ConfigureAwait(false);
+            await runtime.Client.GetDatabase(name)
+                .HasCollection(OwnCollections.Migrations, Call.Async(cancellationToken))
+                .ConfigureAwait(false);
             return HealthCheckResult.Healthy($"The primary answers for '{name}'.");
         }
         catch (Exception error) when (error is MongoException or TimeoutException)

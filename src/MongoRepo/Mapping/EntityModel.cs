@@ -28,6 +28,7 @@ internal sealed class EntityModel
         Id = IsUntyped ? UntypedDocument.IdOfDocuments(Documents.Model.Id!) : EntityId.For(Documents.Model);
         Version = EntityVersion.For(Documents.Model, mapping.Options);
         TextScore = Documents.Model.Fields.FirstOrDefault(member => member.IsTextScore);
+        Stamps = [.. Documents.Model.Fields.Where(it => it == Version?.Member || it.Mark<AuditAttribute>() != null)];
 
         var document = DocumentOf(type);
         Database = document?.Database;
@@ -65,6 +66,9 @@ internal sealed class EntityModel
     public EntityVersion? Version { get; }
 
     public MemberModel? TextScore { get; }
+
+    /// <summary>The version and the audited members, whose values a write gives them.</summary>
+    public IReadOnlyList<MemberModel> Stamps { get; }
 
     /// <summary>
     /// Not made by the constructor, because its path may lead through a reference back to this entity.

@@ -168,10 +168,9 @@ internal sealed class MigrationLock : IAsyncDisposable
         // The transaction of a killed holder would keep its documents locked for another minute.
         if (lease.GetValue("session", null) is BsonDocument session)
         {
-            var kill = new BsonDocument("killSessions", new BsonArray { session });
             try
             {
-                await _runtime.Client.GetDatabase("admin").Run(kill, Call.Async(token)).ConfigureAwait(false);
+                await _runtime.Client.KillSession(session, ReadPreference.Primary, token).ConfigureAwait(false);
             }
             catch (MongoCommandException)
             {

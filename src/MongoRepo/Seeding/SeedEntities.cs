@@ -42,10 +42,8 @@ internal sealed class SeedEntities(EntityCollection collection)
         write.Identify();
 
         // An export keeps its own history.
-        var managed = write.Model.Documents.Model.Fields
-            .Where(member => member == write.Model.Version?.Member || member.Mark<AuditAttribute>() is not null)
-            .Where(member => mapped.GetValue(member.FieldName, BsonNull.Value) != BsonNull.Value);
-        AfterWrite.Adopt(write, managed, mapped);
+        var given = write.Model.Stamps.Where(it => mapped.GetValue(it.FieldName, BsonNull.Value) != BsonNull.Value);
+        AfterWrite.Adopt(write, given, mapped);
         collection.Runtime.Lifecycles.Validator?.Validate([write.Entity]);
 
         var document = RawDocuments.Decode(new ReferenceWriter(collection, write.Entity, isDraft: true).Draft());

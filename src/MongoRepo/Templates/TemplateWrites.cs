@@ -25,9 +25,7 @@ internal sealed class TemplateWrites<T>(EntityCollection collection, TemplateRea
         var rendered = new ReferenceWriter(collection, owner: null, isDraft: false)
             .Run(() => update.Render(collection.RenderArgs<T>()));
         var changes = TemplateBinder.Rename(rendered, collection.Entity, UpdateBinder.Update);
-        var query = reads.Find(filter) with { Limit = limit };
-        collection.RequireSendable(query.Filter, changes);
-        return new Update(collection, query, changes) { IsUpsert = isUpsert };
+        return new Update(collection, reads.Find(filter) with { Limit = limit }, changes) { IsUpsert = isUpsert };
     }
 
     public async ValueTask<T?> Modify(

@@ -13,9 +13,7 @@ internal sealed class CustomEntitySerializer<T>(EntityModel entity) : Serializer
     where T : class
 {
     private readonly IBsonSerializer<T> _custom = entity.Mapping.GetSerializer<T>();
-    private readonly MemberModel[] _managed = [.. entity.Documents.Model.Fields
-        .Where(member => member.IsId || member == entity.Version?.Member || member.Mark<AuditAttribute>() is not null)
-        .OrderByDescending(member => member.IsId)];
+    private readonly MemberModel[] _managed = [entity.Id.Member, .. entity.Stamps];
 
     public override T Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
     {

@@ -138,16 +138,5 @@ internal sealed class Inspector(EntityCollection collection)
         }
     }
 
-    private async ValueTask<bool> Exists(Call call)
-    {
-        var list = new BsonDocument
-        {
-            { "listCollections", 1 },
-            { "filter", new BsonDocument("name", collection.Name) },
-            { "nameOnly", true },
-            { "authorizedCollections", true },
-        };
-        var reply = await collection.Driver.Database.Run(list, call).ConfigureAwait(false);
-        return reply["cursor"]["firstBatch"].AsBsonArray.Count > 0;
-    }
+    private ValueTask<bool> Exists(Call call) => collection.Driver.Database.HasCollection(collection.Name, call);
 }

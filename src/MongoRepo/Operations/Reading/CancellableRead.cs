@@ -42,9 +42,7 @@ internal static class CancellableRead
         using var patience = new CancellationTokenSource(Patience);
         try
         {
-            var kill = new BsonDocument("killSessions", new BsonArray { session.ServerSession.Id });
-            await session.Client.GetDatabase("admin").RunCommandAsync<BsonDocument>(kill, where, patience.Token)
-                .ConfigureAwait(false);
+            await session.Client.KillSession(session.ServerSession.Id, where, patience.Token).ConfigureAwait(false);
         }
         catch (Exception error) when (
             error is MongoException or TimeoutException or OperationCanceledException or ObjectDisposedException)

@@ -27,7 +27,7 @@ internal sealed class Replacement(EntityCollection collection, FindCommand query
         await _write.Lifecycle.BeforeSave.Run(entity, call, document).ConfigureAwait(false);
 
         _shardKey = _write.Model.ShardKey?.Match(document);
-        var kept = Managed().Select(member => member.FieldName).Prepend("_id").Distinct().ToList();
+        var kept = _write.Model.Stamps.Select(member => member.FieldName).Prepend("_id").Distinct().ToList();
         var id = _write.Model.IsNew(entity) ? null : document["_id"];
         kept.ForEach(document.Remove);
         var stored = new BsonDocument(kept.Select(field => new BsonElement(field, $"${field}")));
@@ -49,7 +49,7 @@ internal sealed class Replacement(EntityCollection collection, FindCommand query
         collection.Runtime.Ambient.Transaction?.OnRollback(_ => _write.Restore());
         if (stored is not null)
         {
-            AfterWrite.Adopt(_write, Managed().Append(_write.Model.Id.Member), RawDocuments.Decode(stored));
+            AfterWrite.Adopt(_write, _write.Model.Stamps.Append(_write.Model.Id.Member), RawDocuments.Decode(stored));
         }
 
         if (_shardKey is not null)
@@ -72,7 +72,4 @@ internal sealed class Replacement(EntityCollection collection, FindCommand query
         var other = Filters.Compare("_id", "$nin", new BsonArray(model.Id.FormsOf(id)));
         return new BsonDocument("$nor", new BsonArray { other });
     }
-
-    private IEnumerable<MemberModel> Managed() => _write.Model.Documents.Model.Fields
-        .Where(member => member == _write.Model.Version?.Member || member.Mark<AuditAttribute>() is not null);
 }

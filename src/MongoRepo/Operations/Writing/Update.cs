@@ -14,6 +14,9 @@ namespace MongoRepo.Operations.Writing;
 /// <param name="Changes">A document of operators, or a pipeline, with stored names.</param>
 internal sealed record Update(EntityCollection Collection, FindCommand Query, BsonValue Changes)
 {
+    // Checked when the update is made, so that a bulk write is refused before its first step.
+    public BsonValue Changes { get; } = Sendable(Collection, Query, Changes);
+
     public bool IsUpsert { get; init; }
 
     private EntityModel Entity => Collection.Entity;
@@ -51,6 +54,12 @@ internal sealed record Update(EntityCollection Collection, FindCommand Query, Bs
             };
     }
 
+    private static BsonValue Sendable(EntityCollection collection, FindCommand query, BsonValue changes)
+    {
+        collection.RequireSendable(query.Filter, changes);
+        return changes;
+    }
+
     private static BsonDocument Literal(BsonValue value) => new("$literal", value);
 
     private static BsonDocument OrElse(string field, BsonValue otherwise) =>
@@ -58,7 +67,6 @@ internal sealed record Update(EntityCollection Collection, FindCommand Query, Bs
 
     private BsonValue Stamped()
     {
-        Collection.RequireSendable(Query.Filter, Changes);
         if (Entity.StampOfSubtypeOnly is { } member)
         {
             throw new MappingException(
