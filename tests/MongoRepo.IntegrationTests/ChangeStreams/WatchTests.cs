@@ -91,6 +91,23 @@ public sealed class WatchTests : DatabaseTest
     }
 
     [Test]
+    public async Task Watch_CheckpointOfFormatOne_GoesOnAfterItsPosition()
+    {
+        await Store("pets", "{ _id: 1 }");
+        using var plain = await Raw("pets").WatchAsync();
+        await Store("pets", "{ _id: 2 }", "{ _id: 3 }");
+        var position = (await plain.ToAsyncEnumerable().FirstAsync(Token)).ResumeToken;
+        await Store("mongorepo_checkpoints", $$"""
+            { _id: { subscriber: 'mailer', collection: 'pets' }, at: ISODate('2026-01-01'), format: 1,
+              position: {{position}} }
+            """);
+
+        var next = await Template.WatchAsync<Pet>(Named, Token).FirstAsync();
+
+        Assert.That(next.Id, Is.EqualTo(3));
+    }
+
+    [Test]
     public async Task Watch_TwoSubclassesUnderOneSubscriber_KeepTheirOwnPositions()
     {
         await Subscribe<Dog>();

@@ -253,6 +253,20 @@ public sealed class MigrationTests : DatabaseTest
         Assert.That(_script.Steps, Does.Not.Contain("up a"));
     }
 
+    [Test]
+    public async Task Run_ExpiredLockOfFormatOne_IsTakenOverInTheNextTerm()
+    {
+        await Store(
+            "mongorepo_locks",
+            "{ _id: 'migrations', format: 1, owner: 'gone', term: NumberLong(4), expiresAt: ISODate('2020-01-01') }",
+            "{ _id: 'migrations-fence', format: 1, term: NumberLong(4), commits: NumberLong(9) }");
+
+        await Runner.RunAsync();
+
+        Assert.That((await AllStored("mongorepo_locks")).Select(it => it["term"].ToInt64()), Is.EqualTo([5, 5]));
+        Assert.That(await Notes(), Is.EqualTo(["a", "b", "c"]));
+    }
+
     [TestCase(History, "{ _id: 'x', format: 2 }")]
     [TestCase("mongorepo_locks", "{ _id: 'migrations', format: 2 }")]
     public async Task Run_DocumentOfALaterFormat_IsRefusedAndLeftAlone(string collection, string document)

@@ -5,17 +5,16 @@ public sealed class FailPoint : IAsyncDisposable
 {
     private static readonly SemaphoreSlim Turn = new(1);
 
-    private FailPoint()
-    {
-    }
+    private readonly long _strikesBefore;
+
+    private FailPoint(long strikesBefore) => _strikesBefore = strikesBefore;
 
     public static async Task<FailPoint> Set(string application, string mode, string data)
     {
         await Turn.WaitAsync();
         try
         {
-            await Configure(mode, BsonDocument.Parse(data).Add("appName", application));
-            return new FailPoint();
+            return new FailPoint(await Configure(mode, BsonDocument.Parse(data).Add("appName", application)));
         }
         catch
         {
@@ -24,11 +23,14 @@ public sealed class FailPoint : IAsyncDisposable
         }
     }
 
+    /// <summary>Turns the fail point off, and gives how often it has struck.</summary>
+    public async Task<long> Stop() => await Configure("'off'", []) - _strikesBefore;
+
     public async ValueTask DisposeAsync()
     {
         try
         {
-            await Configure("'off'", []);
+            await Stop();
         }
         finally
         {
@@ -36,8 +38,10 @@ public sealed class FailPoint : IAsyncDisposable
         }
     }
 
-    private static Task<BsonDocument> Configure(string mode, BsonDocument data) =>
-        TestServer.Client.GetDatabase("admin")
-        .RunCommandAsync<BsonDocument>(
-            BsonDocument.Parse($"{{ configureFailPoint: 'failCommand', mode: {mode} }}").Add("data", data));
+    private static async Task<long> Configure(string mode, BsonDocument data)
+    {
+        var command = BsonDocument.Parse($"{{ configureFailPoint: 'failCommand', mode: {mode} }}").Add("data", data);
+        var reply = await TestServer.Client.GetDatabase("admin").RunCommandAsync<BsonDocument>(command);
+        return reply["count"].ToInt64();
+    }
 }

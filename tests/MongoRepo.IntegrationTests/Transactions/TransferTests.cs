@@ -9,9 +9,10 @@ public sealed class TransferTests : DatabaseTest
     public sealed record Receipt(int Transfer, string? Id = null);
 
     // A closed connection is a transient error on a write, and an unknown result on a commit.
-    [TestCase("{ failCommands: ['update', 'insert', 'commitTransaction'], closeConnection: true }")]
-    [TestCase("{ failCommands: ['commitTransaction'], writeConcernError: { code: 64, errmsg: 'lost' } }", 200)]
-    public async Task SixteenWorkers_WithInjectedFaults_ApplyEachTransferExactlyOnce(string fault, int transfers = 1000)
+    [TestCase("{ failCommands: ['update', 'insert', 'commitTransaction'], closeConnection: true }", "0.03", 1000)]
+    [TestCase("{ failCommands: ['commitTransaction'], writeConcernError: { code: 64, errmsg: 'lost' } }", "0.1", 200)]
+    public async Task SixteenWorkers_WithInjectedFaults_ApplyEachTransferExactlyOnce(
+        string fault, string probability, int transfers)
     {
         await CreateBeforeRacing("receipt");
         IRepository<Account>[] banks =
@@ -20,21 +21,20 @@ public sealed class TransferTests : DatabaseTest
             banks.Select(bank => bank.InsertAllAsync(Enumerable.Range(1, Accounts).Select(id => new Account(id, 0)))));
         var plan = Enumerable.Range(0, transfers)
             .Select(n => (N: n, From: 1 + (n * 7 % Accounts), To: 1 + (n * 3 % Accounts))).ToList();
-        var attempts = 0;
 
-        await using (await Fail("{ activationProbability: 0.03 }", fault))
+        await using (var failPoint = await Fail($"{{ activationProbability: {probability} }}", fault))
         {
             await Parallel.ForEachAsync(plan, new ParallelOptions { MaxDegreeOfParallelism = 16 }, (transfer, stop) =>
                 new ValueTask(Transactions.ExecuteAsync(
                     async token =>
                     {
-                        Interlocked.Increment(ref attempts);
                         await Book(banks[0], transfer.From, -transfer.N, token);
                         await Book(banks[1], transfer.To, transfer.N, token);
                         await Repository<Receipt>().SaveAsync(new Receipt(transfer.N), token);
                     },
                     null,
                     stop)));
+            Assert.That(await failPoint.Stop(), Is.Positive, "No fault struck.");
         }
 
         var debited = await banks[0].FindAllAsync(Sort.By("Id"));
@@ -46,8 +46,6 @@ public sealed class TransferTests : DatabaseTest
         Assert.That(
             (await Repository<Receipt>().FindAllAsync(Sort.By("Transfer"))).Select(it => it.Transfer),
             Is.EqualTo(Enumerable.Range(0, transfers)));
-        Assert.That(
-            attempts + Commands.Named("commitTransaction").Count, Is.GreaterThan(2 * transfers), "no fault struck");
     }
 
     [Test]
