@@ -1,6 +1,13 @@
 namespace MongoRepo.Scenarios;
 
-public sealed record Moment(int Id, DateTime At, DateTime? Maybe, List<DateTime> Many, object Boxed);
+public sealed record Moment(
+    int Id,
+    DateTime At,
+    DateTime? Maybe,
+    List<DateTime> Many,
+    object Boxed,
+    object List,
+    Dictionary<DateTime, int> Keys);
 
 public interface IMoments : IRepository<Moment, int>
 {
@@ -19,9 +26,10 @@ internal static class Dates
         foreach (var kind in Enum.GetValues<DateTimeKind>())
         {
             var at = DateTime.SpecifyKind(noon, kind);
-            await moments.SaveAsync(new Moment((int)kind + 1, at, at, [at], at));
+            await moments.SaveAsync(new Moment((int)kind + 1, at, at, [at], at, new[] { at }, new() { [at] = 1 }));
             var read = (await moments.FindByIdAsync((int)kind + 1))!;
-            Console.WriteLine($"{kind} {read.At:O} {read.Maybe:HHK} {read.Many[0]:HHK} {read.Boxed:HHK}");
+            Console.Write($"{kind} {read.At:O} {read.Maybe:HHK} {read.Many[0]:HHK} {read.Boxed:HHK} ");
+            Console.WriteLine($"{((DateTime[])read.List)[0]:HHK} {read.Keys.Keys.Single():HHK}");
         }
 
         Console.WriteLine($"{await moments.CountByAtAsync(noon)} {await moments.CountAsync(each => each.At == noon)}");

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
+using MongoDB.Bson;
 using MongoDB.Driver;
 using MongoRepo.Operations;
 
@@ -81,6 +82,12 @@ internal sealed class OptionsValidator(IServiceProviderIsService services) : IVa
         if (!Enum.IsDefined(options.Mapping.FieldNaming))
         {
             yield return $"{Prefix}.Mapping.FieldNaming must be AsDeclared or CamelCase.";
+        }
+
+        if (options.Mapping.GuidRepresentation is { } form
+            && (form == GuidRepresentation.Unspecified || !Enum.IsDefined(form)))
+        {
+            yield return $"{Prefix}.Mapping.GuidRepresentation must be Standard or a legacy form. Or leave it unset.";
         }
     }
 }

@@ -1,9 +1,11 @@
 using System.ComponentModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
+using System.Text;
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.IdGenerators;
+using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
 using MongoRepo.Mapping.Serializers;
 
@@ -20,9 +22,10 @@ internal abstract class EntityId(MemberModel member)
     {
         var member = type.Id ?? throw new MappingException(
             $"{type.Type.Display()} has no id. Add a member named Id, or mark one [Id].");
-        if (member.Serializer is ICollectionSerializer)
+        if (member.Serializer is ICollectionSerializer or IBsonTupleSerializer)
         {
-            throw new MappingException($"{member} is a collection, which MongoDB refuses as an id. Use a record.");
+            throw new MappingException(
+                $"{member} is stored as an array, which MongoDB refuses as an id. Use a record.");
         }
 
         return Generic.Create<EntityId>(typeof(EntityId<>), [member.Type], member, null);
@@ -51,7 +54,7 @@ internal abstract class EntityId(MemberModel member)
     {
         null => null,
         _ when Member.Type == typeof(BsonValue) => BsonValue.Create(id),
-        string text => TryParse(text, out var parsed) ? Store(parsed) : null,
+        string text => IsWhole(text) && TryParse(text, out var parsed) ? Store(parsed) : null,
         _ when Member.Type.IsInstanceOfType(id) => Store(id),
         int or long or ObjectId or Guid => FromCaller($"{id}"),
         _ => throw new ArgumentException($"{Member} is a {Member.Type.Display()}, not a {id.GetType().Display()}."),
@@ -71,6 +74,10 @@ internal abstract class EntityId(MemberModel member)
     public BsonDocument MatchAny(IEnumerable<BsonValue> ids) => Filters.In("_id", ids.SelectMany(FormsOf));
 
     protected abstract bool TryParse(string text, [NotNullWhen(true)] out object? id);
+
+    // Half of a surrogate pair cannot be stored, so no id has one.
+    private static bool IsWhole(string text) => !text.AsSpan().ContainsAnyInRange('\uD800', '\uDFFF')
+        || Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text)) == text;
 }
 
 internal sealed class EntityId<TId> : EntityId

@@ -24,7 +24,8 @@ internal sealed class EntityModel
         Type = type;
         IsUntyped = type == typeof(BsonDocument);
         Documents = mapping.GetDocumentSerializer(IsUntyped ? typeof(UntypedDocument) : type, isRoot: true);
-        ModelCheck.Run(Documents);
+        HasCustomSerializer = mapping.GetSerializer(type) is not IDocumentSerializer;
+        ModelCheck.Run(this);
         Id = IsUntyped ? UntypedDocument.IdOfDocuments(Documents.Model.Id!) : EntityId.For(Documents.Model);
         Version = EntityVersion.For(Documents.Model, mapping.Options);
         TextScore = Documents.Model.Fields.FirstOrDefault(member => member.IsTextScore);
@@ -38,7 +39,6 @@ internal sealed class EntityModel
         // The topmost type that is stored in this collection.
         RootType = document?.Collection is null ? type : Ancestors(type).Last(each => SharesCollection(each, document));
         _hierarchy = mapping.GetHierarchy(IsUntyped ? Documents.ValueType : RootType);
-        HasCustomSerializer = mapping.GetSerializer(type) is not IDocumentSerializer;
         Serializer = IsUntyped
             ? MongoDB.Bson.Serialization.Serializers.BsonDocumentSerializer.Instance
             : Generic.Create<IBsonSerializer>(typeof(EntitySerializer<>), [type], this);

@@ -53,6 +53,8 @@ internal static class EquivalentValues
             { Name: "$eq", Value: BsonObjectId or BsonString } => Either("$in", [each.Value]),
             { Name: "$ne", Value: BsonObjectId or BsonString } => Either("$nin", [each.Value]),
             { Name: "$in" or "$nin", Value: BsonArray ids } => Either(each.Name, ids),
+            { Name: "$gt" or "$gte" or "$lt" or "$lte", Value: BsonObjectId or BsonString } =>
+                StringIdRanges.Compare(field, each.Name, each.Value),
             { Name: "$regex" or "$options" } => new BsonDocument(field, value),
             _ => Filters.Compare(field, each.Name, each.Value),
         }).Distinct().Aggregate(Filters.And);

@@ -47,7 +47,7 @@ internal sealed class MappingModel : IBsonSerializerRegistry
             this);
 
     public IBsonSerializer GetSerializer(Type type) =>
-        _serializers.GetOrAdd(type, static (type, from) => SerializerFactory.Finish(from.Draft(type)), Serializers);
+        _serializers.GetOrAdd(type, static (type, from) => from.Finish(from.Draft(type)), Serializers);
 
     public IBsonSerializer<T> GetSerializer<T>() => (IBsonSerializer<T>)GetSerializer(typeof(T));
 }

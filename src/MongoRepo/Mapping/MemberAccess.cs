@@ -1,6 +1,7 @@
 using System.Linq.Expressions;
 using System.Reflection;
 using System.Reflection.Emit;
+using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Mapping;
 
@@ -46,7 +47,8 @@ internal static class MemberAccess
 
     public static Expression Assign(Expression owner, MemberInfo member, Expression value) => Target(member) switch
     {
-        FieldInfo { IsInitOnly: true } field => Expression.Call(StoreToReadOnly(field), owner, value),
+        FieldInfo { IsInitOnly: true } field => Expression.Call(StoreToReadOnly(field), owner, Fit(value, field)),
+        FieldInfo field => Expression.Assign(Expression.Field(owner, field), Fit(value, field)),
         { } target => Expression.Assign(Expression.MakeMemberAccess(owner, target), value),
         null => throw new MappingException(
             $"{member.DeclaringType!.Name}.{member.Name} cannot be set. Give it a setter, which may be private."),
@@ -66,8 +68,17 @@ internal static class MemberAccess
         var byConvention = property.DeclaringType!.GetField($"_{Names.Camel(property.Name)}", Declared);
         return declarations.FirstOrDefault(each => each.CanWrite && each.PropertyType == property.PropertyType)
             ?? (MemberInfo?)BackingField(property)
-            ?? (byConvention?.FieldType == property.PropertyType ? byConvention : null);
+            ?? (byConvention is not null && Holds(byConvention, property) ? byConvention : null);
     }
+
+    // A class often shows its own list as a read-only one.
+    private static bool Holds(FieldInfo field, PropertyInfo property) => field.FieldType == property.PropertyType
+        || (CollectionFactory.ItemTypeOf(field.FieldType) is { } item && !field.FieldType.IsValueType
+            && !property.PropertyType.IsValueType && CollectionFactory.ItemTypeOf(property.PropertyType) == item);
+
+    private static Expression Fit(Expression value, FieldInfo field) => value.Type == field.FieldType
+        ? value
+        : Expression.Invoke(Expression.Constant(CollectionFactory.Copier(field.FieldType)), value);
 
     // Expression trees refuse to assign a readonly field; IL does not.
     private static DynamicMethod StoreToReadOnly(FieldInfo field)

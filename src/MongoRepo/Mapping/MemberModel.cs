@@ -25,6 +25,9 @@ internal sealed class MemberModel(BsonMemberMap map, MemberInfo info, string fie
 
     public bool OmitsNull { get; init; }
 
+    /// <summary>Whether an attribute or a class map says that it is stored. Such a member may be computed.</summary>
+    public bool IsAskedFor { get; init; }
+
     /// <summary>Whether a text search fills it. It is read, and never written.</summary>
     public bool IsTextScore { get; } = info.IsDefined(typeof(TextScoreAttribute));
 

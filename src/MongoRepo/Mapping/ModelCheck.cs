@@ -10,7 +10,7 @@ internal static class ModelCheck
     // A generic type can embed an endless series of other types.
     public const int DeepestTypeChecked = 32;
 
-    public static void Run(IDocumentSerializer entity) => Visit(entity, [], 0);
+    public static void Run(EntityModel entity) => Visit(entity.Documents, [], 0, entity.HasCustomSerializer);
 
     /// <summary>Checks the targets of an entity's references, and theirs in turn.</summary>
     public static void RunOnTargets(EntityModel entity)
@@ -34,7 +34,8 @@ internal static class ModelCheck
         }
     }
 
-    private static void Visit(IBsonSerializer serializer, HashSet<IDocumentSerializer> seen, int depth)
+    private static void Visit(
+        IBsonSerializer serializer, HashSet<IDocumentSerializer> seen, int depth, bool isConverted)
     {
         if (serializer.Innermost() is not IDocumentSerializer document || depth > DeepestTypeChecked
             || !seen.Add(document))
@@ -42,7 +43,7 @@ internal static class ModelCheck
             return;
         }
 
-        foreach (var member in document.Model.Members)
+        foreach (var member in (isConverted ? document.Model : document.Model.RequireReadable()).Members)
         {
             var mark = (Attribute?)member.Mark<VersionAttribute>() ?? member.Mark<AuditAttribute>();
             if (depth > 0 && mark is not null && document.Model.Id is null)
@@ -53,7 +54,7 @@ internal static class ModelCheck
 
             try
             {
-                Visit(member.Serializer, seen, depth + 1);
+                Visit(member.Serializer, seen, depth + 1, isConverted);
             }
             catch (MappingException error) when (error.PassesThrough(member.FieldName))
             {

@@ -18,6 +18,15 @@ internal sealed class TypeModel(Type type, IReadOnlyList<MemberModel> members, C
     /// <summary>The members that have a field of their own.</summary>
     public IReadOnlyList<MemberModel> Fields { get; } = [.. members.Where(member => !member.IsCatchAll)];
 
+    /// <summary>A member that is written and not read would be erased by a load and a save.</summary>
+    public TypeModel RequireReadable() =>
+        Members.FirstOrDefault(member => !member.IsAskedFor && Creator?.Fills(member) == false) is { } lost
+            ? throw new MappingException(
+                $"{lost} would be stored, but could not be read back. Give it a setter, which may be private, or " +
+                "give the class a constructor whose parameters all have the names and types of members. If it is " +
+                "computed, mark it [Transient], or [Field] to store it all the same.")
+            : this;
+
     public MemberModel? FindField(string name)
     {
         for (var i = 0; i < Fields.Count; i++)

@@ -52,6 +52,10 @@ internal sealed class EntityCollection
     public ResultReader<T> Entities<T>() =>
         (ResultReader<T>)(_entities ??= new ResultReader<T>(this, (IBsonSerializer<T>)Entity.Serializer));
 
+    /// <summary>The same collection, with the documents of every type that shares it.</summary>
+    public EntityCollection OfAllTypes() =>
+        Entity.RootType == Entity.Type ? this : Beside(Entity.Mapping.GetEntity(Entity.RootType), Database, Name);
+
     /// <summary>The collection of an entity that this one refers to. Those of one database move together.</summary>
     public EntityCollection Beside(EntityModel other, string? database = null, string? name = null)
     {

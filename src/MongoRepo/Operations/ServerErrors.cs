@@ -18,6 +18,9 @@ internal static class ServerErrors
             || Says(error, "$geoNear requires a 2d") =>
             NoIndex(collection, "geo", "[GeoIndexed]"),
         FormatException when Says(error, "is larger than MaxDocumentSize") => CommandSize.TooLarge(collection, error),
+        System.Text.EncoderFallbackException => new ArgumentException(
+            $"A text for '{collection.Name}' has half of a surrogate pair, which MongoDB cannot take. It may have " +
+            "been cut in the middle of a character: cut it before or after."),
         _ => null,
     };
 

@@ -90,7 +90,8 @@ internal sealed class ConditionFilter
         _ => Filters.Equal(_field, Store(argument)),
     };
 
-    private BsonDocument WholeList(List<object?> items) => !_ignoreCase && _path.Reference is not { IsDbRef: true }
+    private BsonDocument WholeList(List<object?> items) =>
+        !_ignoreCase && _path.Reference is not { IsDbRef: true } && _path.OrderField == _field
         ? Filters.Equal(_field, new BsonArray(items.Select(Store)))
         : items.Select((item, index) => new BsonDocument($"{_field}.{index}", Matcher(item)))
             .Aggregate(Filters.Compare(_field, "$size", items.Count), Filters.And);

@@ -10,9 +10,6 @@ namespace MongoRepo.Querying;
 /// <summary>The filter that a method's name describes.</summary>
 internal sealed class DerivedFilter
 {
-    private static readonly Type[] OrderedAsText =
-        [typeof(string), typeof(char), typeof(Guid), typeof(ObjectId), typeof(DateTime), typeof(DateOnly)];
-
     private readonly EntityModel _entity;
     private readonly List<List<ConditionFilter>> _alternatives = [[]];
     private readonly bool _hasEquivalentValues;
@@ -80,18 +77,14 @@ internal sealed class DerivedFilter
     // The grammar knows a property's type, but not the form that it is stored in.
     private static string? WhyNotAsStored(Condition condition, PropertyPath path, bool ignoreCase)
     {
-        var type = path.ValueSerializer.ValueType;
         var form = path.ValueSerializer.Representation();
         var keyword = condition.Keyword;
         var matchesText = keyword.IsPattern()
             || (keyword is Keyword.Containing or Keyword.NotContaining && path.Serializer.Items() is null);
-        var ordered = type == typeof(DateTimeOffset) ? "DateTime" : type == typeof(decimal) ? "Decimal128" : "Int64";
         return form switch
         {
             _ when path.Member!.IsTextScore => $"{path} is not stored, so it can order results but not filter them.",
-            BsonType.String or BsonType.Array when keyword.IsRange() && !OrderedAsText.Contains(type) =>
-                $"{path} is stored as a BSON {form}, which does not have the order of {type.Display()}. " +
-                $"Store it with [BsonRepresentation(BsonType.{ordered})].",
+            _ when keyword.IsRange() && StoredOrder.Fault(path) is { } fault => fault,
             _ when matchesText && path.ValueSerializer is StringIdSerializer =>
                 $"{path} may be stored as an ObjectId, which {keyword} cannot match as text. If the ids are text, " +
                 "mark the member [BsonRepresentation(BsonType.String)].",

@@ -74,13 +74,12 @@ internal sealed class SeedBatch(EntityCollection collection, string path, Action
     {
         // A document of another type holds its id too.
         var entity = collection.Entity;
-        var all = collection.Beside(entity.Mapping.GetEntity(entity.RootType), collection.Database, collection.Name);
         var find = new FindCommand(entity.Id.MatchAny(documents.Select(document => document.Id)))
         {
             Options = QueryOptions.Primary,
             InLargeBatches = true,
         };
-        var stored = (await find.ReadIds(all, call).ConfigureAwait(false)).ToHashSet();
+        var stored = (await find.ReadIds(collection.OfAllTypes(), call).ConfigureAwait(false)).ToHashSet();
         return documents.FindAll(document => !stored.Overlaps(entity.Id.FormsOf(document.Id)));
     }
 

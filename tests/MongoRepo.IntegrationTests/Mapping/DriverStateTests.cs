@@ -63,9 +63,9 @@ public sealed class DriverStateTests : DatabaseTest
         Assert.That(await process.Finish(), Is.EqualTo(
         [
             "-04:00:00",
-            "Unspecified 2024-07-01T12:00:00.0000000Z 12Z 12Z 12Z",
-            "Utc 2024-07-01T12:00:00.0000000Z 12Z 12Z 12Z",
-            "Local 2024-07-01T16:00:00.0000000Z 16Z 16Z 16Z",
+            "Unspecified 2024-07-01T12:00:00.0000000Z 12Z 12Z 12Z 12Z 12Z",
+            "Utc 2024-07-01T12:00:00.0000000Z 12Z 12Z 12Z 12Z 12Z",
+            "Local 2024-07-01T16:00:00.0000000Z 16Z 16Z 16Z 16Z 16Z",
             "2 2",
         ]));
     }

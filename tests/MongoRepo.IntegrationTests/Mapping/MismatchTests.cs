@@ -36,6 +36,9 @@ public sealed class MismatchTests : DatabaseTest
     [TestCase("'Green'", Color.Green)]
     [TestCase("NumberLong(1)", Color.Green)]
     [TestCase("NumberDecimal('1')", Small.One)]
+    [TestCase("1.0", true)]
+    [TestCase("0", false)]
+    [TestCase("65", 'A')]
     public async Task Find_NumberOfAnotherTypeThatFits_IsRead<T>(string stored, T expected)
     {
         await Store("box", $"{{ _id: 1, Value: {stored} }}");
@@ -69,6 +72,11 @@ public sealed class MismatchTests : DatabaseTest
     [TestCase("300", Small.One, "Int32")]
     [TestCase("NumberLong('5000000000')", Color.Red, "Int64")]
     [TestCase("7", "", "Int32")]
+    [TestCase("null", false, "Null")]
+    [TestCase("7", false, "Int32")]
+    [TestCase("0.5", false, "Double")]
+    [TestCase("70000", 'A', "Int32")]
+    [TestCase("-1", 'A', "Int32")]
     public async Task Find_ValueThatDoesNotFit_NamesBothTypesAndNotTheValue<T>(string stored, T _, string storedType)
     {
         await Store("box", $"{{ _id: 1, Value: {stored} }}");
@@ -87,6 +95,16 @@ public sealed class MismatchTests : DatabaseTest
 
         await Assert.ThrowsAsync<MappingException>(() => Repository<Box<decimal>>().FindByIdAsync("1"));
         await Assert.ThrowsAsync<MappingException>(() => Repository<Box<DateTime>>().FindByIdAsync("2"));
+    }
+
+    [Test]
+    public async Task Find_TimeAsANumberOfTicks_IsReadOnlyIfItIsWhole()
+    {
+        await Store("box", "{ _id: 1, Value: 2.0 }", "{ _id: 2, Value: 1.5 }");
+
+        Assert.That((await Template.FindByIdAsync<Box<TimeSpan?>>(1))!.Value, Is.EqualTo(TimeSpan.FromTicks(2)));
+        await Assert.ThrowsAsync<MappingException>(() => Template.FindByIdAsync<Box<TimeSpan?>>(2));
+        await Assert.ThrowsAsync<MappingException>(() => Template.FindByIdAsync<Box<TimeOnly>>(2));
     }
 
     [Test]

@@ -16,6 +16,8 @@ public sealed class IdTests : DatabaseTest
 
     public sealed record Native([property: BsonRepresentation(BsonType.ObjectId)] string? Id);
 
+    public sealed record Versioned(string Id, string Name, [property: Version] int Version = 0);
+
     public interface IThings : IRepository<Thing<string>>
     {
         Task<long> CountByIdInAsync(params string[] ids);
@@ -102,6 +104,28 @@ public sealed class IdTests : DatabaseTest
         Assert.That(await things.CountAsync(thing => thing.Id == Hex), Is.EqualTo(1));
         Assert.That(things.AsQueryable().Count(thing => thing.Id != Hex), Is.Zero);
         Assert.That((await things.CountByIdInAsync(Hex), await things.CountByIdNotAsync(Hex)), Is.EqualTo((1, 0)));
+    }
+
+    [Test]
+    public async Task HexIdThatTheDriverStoredAsText_RefusesAStaleFirstVersionAndAnInsert()
+    {
+        await Store("versioned", $"{{ _id: '{Hex}', Name: 'old' }}");
+
+        await Template.SaveAsync(new Versioned(Hex, "first"));
+        await Assert.ThrowsAsync<OptimisticConcurrencyException>(() => Template.SaveAsync(new Versioned(Hex, "stale")));
+        await Assert.ThrowsAsync<DuplicateKeyException>(() => Template.InsertAsync(new Versioned(Hex, "again")));
+
+        Assert.That(await Stored("versioned"), Bson.Is($"{{ _id: '{Hex}', Name: 'first', Version: 1 }}"));
+    }
+
+    [Test]
+    public async Task Save_VersionIsTheHighestInt_NamesTheMember()
+    {
+        var last = new Versioned("slug", "", int.MaxValue);
+
+        var error = await Assert.ThrowsAsync<MappingException>(() => Template.SaveAsync(last));
+
+        Assert.That(error.Message, Does.Contain("Versioned.Version").And.Contain("Declare it as long"));
     }
 
     [Test]

@@ -48,13 +48,16 @@ public sealed class StartupTests
                 options.Databases["audit"] = "";
                 options.ConfigureClient = _ => { };
                 options.Mapping.FieldNaming = (FieldNaming)7;
+                options.Mapping.GuidRepresentation = GuidRepresentation.Unspecified;
             });
 
         var error =
             await Assert.ThrowsAsync<OptionsValidationException>(() => services.InitializeMongoRepositoriesAsync());
 
         Assert.That(error.Failures.Select(failure => failure.Split(' ')[0]["MongoRepoOptions.".Length..]), Is.EqualTo(
-            ["Database", "Databases[\"audit\"]", "ConfigureClient", "Mapping.FieldNaming"]));
+        [
+            "Database", "Databases[\"audit\"]", "ConfigureClient", "Mapping.FieldNaming", "Mapping.GuidRepresentation",
+        ]));
     }
 
     [TestCase("Databse", "shop", "'Databse'")]

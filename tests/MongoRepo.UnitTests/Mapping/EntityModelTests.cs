@@ -38,6 +38,16 @@ public sealed class EntityModelTests
 
     public sealed record WithOpaque(int Id, Opaque Code);
 
+    public sealed record TupleId((int, int) Id);
+
+    public sealed record WithColor(int Id, System.Drawing.Color Color);
+
+    public sealed class CapturedId(int id, DateTime now)
+    {
+        public int Id => id;
+        public DateTime Created { get; set; } = now;
+    }
+
     public sealed record ToText(int Id, [property: DbRef] string Other);
 
     public sealed record ToNoId(int Id, [property: DbRef] NoId Other);
@@ -49,6 +59,9 @@ public sealed class EntityModelTests
     [TestCase(typeof(NoId), "NoId has no id")]
     [TestCase(typeof(TwoIds), "[Id] on both 'A' and 'B'")]
     [TestCase(typeof(ListId), "MongoDB refuses as an id")]
+    [TestCase(typeof(TupleId), "MongoDB refuses as an id")]
+    [TestCase(typeof(WithColor), "Color.Name would be stored, but could not be read back")]
+    [TestCase(typeof(CapturedId), "CapturedId.Id would be stored, but could not be read back")]
     [TestCase(typeof(TextVersion), "has [Version], but is a String")]
     [TestCase(typeof(Clash), "would store both 'Name' and 'Other'")]
     [TestCase(typeof(Dotted), "cannot be stored as 'a.b'")]

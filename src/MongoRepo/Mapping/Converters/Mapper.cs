@@ -34,7 +34,7 @@ internal sealed class Mapper(MappingModel mapping, Type? unconverted = null) : I
         BsonValues.Written(context => new ValueCodec<T>(serializer).Write(context, value));
 
     private IBsonSerializer<T> ForValue<T>() => typeof(T) == unconverted
-        ? (IBsonSerializer<T>)(_plain ??= SerializerFactory.Finish(mapping.Serializers.DraftUnconverted(typeof(T))))
+        ? (IBsonSerializer<T>)(_plain ??= mapping.Serializers.Finish(mapping.Serializers.DraftUnconverted(typeof(T))))
         : mapping.GetSerializer<T>();
 
     private IBsonSerializer<T> ForEntity<T>() => (IBsonSerializer<T>)(typeof(T) == unconverted

@@ -53,6 +53,12 @@ internal static class ClassMaps
         return (registered ?? map, [.. members.OrderBy(member => member.Order)]);
     }
 
+    /// <summary>Whether the application has said that a member is stored, and no rule has guessed it.</summary>
+    public static bool IsAskedFor(MemberInfo member) =>
+        MarksOfStoredMembers.Any(member.IsDefined) || member.GetCustomAttributes().Any(
+            it => it is IBsonMemberMapAttribute)
+        || DriverRegistrations.ClassMap(member.DeclaringType!) is not null;
+
     private static BsonClassMap CreateOutline(Type type)
     {
         var map = Generic.Create<BsonClassMap>(typeof(BsonClassMap<>), [type]);

@@ -27,6 +27,7 @@ internal static class Creators
             .Select(each => Bind(each, members))
             .OfType<Creator>()
             .OrderByDescending(each => each.Arguments.Count == 0 && members.All(member => member.CanBeSet))
+            .ThenByDescending(each => members.All(each.Fills))
             .ThenByDescending(each => each.Constructor!.IsPublic)
             .ThenByDescending(each => each.Arguments.Count(argument => argument.Member is not null))
             .FirstOrDefault();

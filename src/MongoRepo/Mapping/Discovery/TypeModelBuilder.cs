@@ -101,7 +101,7 @@ internal sealed class TypeModelBuilder(MappingModel model, Type type, bool isRoo
     {
         var serializer = ReferenceModel.MarkOf(Declaration(map), map.MemberType) is { } reference
             ? ForReference(map, reference, isId)
-            : SerializerFactory.Finish(model.Serializers.Adopt(map));
+            : model.Serializers.Finish(model.Serializers.Adopt(map));
         if (isId && (isRoot || model.Options.FollowsSpringData)
             && serializer is StringSerializer { Representation: BsonType.String }
             && Mark<BsonRepresentationAttribute>(map) is null)
@@ -113,6 +113,7 @@ internal sealed class TypeModelBuilder(MappingModel model, Type type, bool isRoo
         {
             IsId = isId,
             IsCatchAll = isCatchAll,
+            IsAskedFor = ClassMaps.IsAskedFor(Declaration(map)),
             OmitsNull = map.IgnoreIfNull || model.Options.OmitNulls,
         };
     }

@@ -3,6 +3,7 @@ using MongoDB.Bson;
 using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Errors;
 
 namespace MongoRepo.Mapping.Serializers;
 
@@ -37,7 +38,7 @@ internal static class BsonValues
         (_, null) => BsonNull.Value,
         (StringSerializer { Representation: BsonType.ObjectId }, string text) when !ObjectId.TryParse(text, out _) =>
             text,
-        _ => From(serializer, value),
+        _ => InRange(serializer, value),
     };
 
     public static BsonValue Written(Action<BsonSerializationContext> write, int depthLeft = Nesting.Deepest)
@@ -67,5 +68,19 @@ internal static class BsonValues
         reader.ReadStartDocument();
         reader.ReadName(Holder);
         return new ValueCodec<T>(serializer).Read(BsonDeserializationContext.CreateRoot(reader));
+    }
+
+    private static BsonValue InRange(IBsonSerializer serializer, object value)
+    {
+        try
+        {
+            return From(serializer, value);
+        }
+        catch (Exception error) when (error is OverflowException or TruncationException)
+        {
+            throw new MappingException(
+                $"The {value.GetType().Display()} does not fit a BSON {serializer.WithoutNullable().Representation()}" +
+                ", as which its member is stored. Pass a value that does, or change how the member is stored.");
+        }
     }
 }

@@ -52,6 +52,25 @@ internal static class CollectionFactory
             ?? throw CannotBeMade(typeof(TDictionary));
     }
 
+    /// <summary>Gives a function that takes any collection of the same items, and gives one of this type.</summary>
+    public static Delegate Copier(Type type) => IsDictionary(type)
+        ? Generic.Call<Delegate>(
+            typeof(CollectionFactory), nameof(CopyPairs), [type, .. ItemTypeOf(type)!.GenericTypeArguments])
+        : Generic.Call<Delegate>(typeof(CollectionFactory), nameof(CopyItems), [type, ItemTypeOf(type)!]);
+
+    private static Func<IEnumerable<TItem>?, TCollection?> CopyItems<TCollection, TItem>()
+    {
+        var (make, isStack) = (ForItems<TCollection, TItem>(), IsStack(typeof(TCollection)));
+        return items => items is null ? default : make([.. isStack ? items.Reverse() : items]);
+    }
+
+    private static Func<IEnumerable<KeyValuePair<TKey, TValue>>?, TDictionary?> CopyPairs<TDictionary, TKey, TValue>()
+        where TKey : notnull
+    {
+        var make = ForPairs<TDictionary, TKey, TValue>();
+        return pairs => pairs is null ? default : make(pairs.ToDictionary());
+    }
+
     // Func is covariant, so the first maker of a fitting type is a maker of the declared one.
     private static Func<TSource, TCollection>? Known<TCollection, TSource>(Delegate[] makers) =>
         makers.OfType<Func<TSource, TCollection>>().FirstOrDefault();

@@ -14,7 +14,7 @@ internal sealed class DictionaryKeys<TKey>(IBsonSerializer<TKey> serializer)
     public IBsonSerializer<TKey> Serializer { get; } = serializer;
 
     private IBsonSerializer<TKey> AsText => _asText ??= Serializer is IRepresentationConfigurable configurable
-        ? (IBsonSerializer<TKey>)configurable.WithRepresentation(BsonType.String)
+        ? (IBsonSerializer<TKey>)UtcDateTimeSerializer.InPlaceOf(configurable.WithRepresentation(BsonType.String))
         : Serializer;
 
     public string Format(TKey key)

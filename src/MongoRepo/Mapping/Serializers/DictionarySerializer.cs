@@ -26,7 +26,7 @@ internal sealed class DictionarySerializer<TDictionary, TKey, TValue>(
     private readonly ValueCodec<TValue> _values = new(valueSerializer);
     private readonly ValueCodec<KeyValuePair<TKey, TValue>> _pairs = new(new KeyValuePairSerializer<TKey, TValue>(
         representation == DictionaryRepresentation.ArrayOfArrays ? BsonType.Array : BsonType.Document,
-        keySerializer,
+        (IBsonSerializer<TKey>)UtcDateTimeSerializer.InPlaceOf(keySerializer),
         valueSerializer));
 
     public DictionaryRepresentation DictionaryRepresentation { get; } =

@@ -39,9 +39,9 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
 
     private TypeHierarchy Hierarchy => _hierarchy ??= mapping.GetHierarchy(typeof(T));
 
-    private DocumentReader<T> Reader => _reader ??= new DocumentReader<T>(Model, Remainders, isRoot);
+    private DocumentReader<T> Reader => _reader ??= new DocumentReader<T>(Model.RequireReadable(), Remainders, isRoot);
 
-    private DocumentWriter<T> Writer => _writer ??= new DocumentWriter<T>(Model, Remainders, isRoot);
+    private DocumentWriter<T> Writer => _writer ??= new DocumentWriter<T>(Model.RequireReadable(), Remainders, isRoot);
 
     public override T? Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
     {

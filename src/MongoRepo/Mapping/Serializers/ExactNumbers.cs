@@ -35,7 +35,7 @@ internal static class ExactNumbers
         return Type.GetTypeCode(number) is >= TypeCode.SByte and <= TypeCode.Decimal
             && DriverRegistrations.IsBuiltIn(serializer) && !allowsLoss
             ? Generic.Create<IBsonSerializer>(typeof(ExactReader<,>), [type, number], serializer)
-            : serializer;
+            : ExactCodes.ForReading(serializer);
     }
 
     /// <summary>Reads a <typeparamref name="T"/>, which is <typeparamref name="TNumber"/> or an enum of it.</summary>

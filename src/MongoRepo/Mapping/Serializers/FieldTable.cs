@@ -1,4 +1,5 @@
 using MongoDB.Bson.IO;
+using MongoRepo.Mapping.Discovery;
 
 namespace MongoRepo.Mapping.Serializers;
 
@@ -50,6 +51,12 @@ internal sealed class FieldTable
         && (member.IsId || member.Mark<VersionAttribute>() is not null);
 
     /// <summary>A struct has no identity to keep unknown fields by, so the class that holds it keeps them.</summary>
-    public bool KeepsStructFields(MemberModel member) =>
-        !Model.Type.IsValueType && member.Serializer.Innermost() is IDocumentSerializer { ValueType.IsValueType: true };
+    public bool KeepsStructFields(MemberModel member) => !Model.Type.IsValueType && member.Serializer.Innermost() switch
+    {
+        IDocumentSerializer { ValueType: var type } => type.IsValueType || type.IsInterface,
+
+        // The driver's own containers: tuples, pairs, and arrays of several dimensions.
+        { ValueType: var type } other =>
+            (type.IsGenericType || type.IsVariableBoundArray) && DriverRegistrations.IsBuiltIn(other),
+    };
 }

@@ -74,10 +74,10 @@ internal sealed class SerializerFactory(MappingModel model)
             ? Adopt(chosen)
             : Draft(member);
 
-    public static IBsonSerializer Finish(IBsonSerializer draft) => draft switch
+    public IBsonSerializer Finish(IBsonSerializer draft) => draft switch
     {
-        DateTimeSerializer { DateOnly: false, Kind: DateTimeKind.Utc } dates => new UtcDateTimeSerializer(dates),
-        ObjectSerializer untyped => new UntypedSerializer(untyped),
+        DateTimeSerializer => UtcDateTimeSerializer.InPlaceOf(draft),
+        ObjectSerializer untyped => new UntypedSerializer(untyped, model),
         IChildSerializerConfigurable parent and (ICollectionSerializer or INullableSerializer or IKeyedSerializer) =>
             parent.WithChildSerializer(Finish(parent.ChildSerializer)),
         _ => draft,

@@ -11,6 +11,12 @@ internal sealed class UtcDateTimeSerializer(DateTimeSerializer driver)
 {
     public BsonType Representation => driver.Representation;
 
+    /// <summary>Replaces the driver's serializer of instants, and leaves any other as it is.</summary>
+    public static IBsonSerializer InPlaceOf(IBsonSerializer draft) =>
+        draft is DateTimeSerializer { DateOnly: false, Kind: DateTimeKind.Utc } dates
+            ? new UtcDateTimeSerializer(dates)
+            : draft;
+
     public static DateTime Specify(DateTime value) =>
         value.Kind == DateTimeKind.Unspecified ? DateTime.SpecifyKind(value, DateTimeKind.Utc) : value;
 

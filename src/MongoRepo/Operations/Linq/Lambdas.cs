@@ -26,14 +26,19 @@ internal static class Lambdas
         Func<BsonDocument, BsonDocument>? rename = null)
     {
         ArgumentNullException.ThrowIfNull(filter);
-        if (filter is ExpressionFilterDefinition<T> lambda)
-        {
-            filter = (Expression<Func<T, bool>>)new SubtypeRewriter(collection.Entity).Visit(lambda.Expression);
-        }
-
-        var rendered = filter.Render(collection.RenderArgs<T>());
+        var rendered = filter is ExpressionFilterDefinition<T> lambda
+            ? collection.Translate(lambda.Expression)
+            : filter.Render(collection.RenderArgs<T>());
         return collection.Entity.IsUntyped
             ? rendered
             : EquivalentValues.Widen(rename?.Invoke(rendered) ?? rendered, collection.Entity);
+    }
+
+    private static BsonDocument Translate<T>(this EntityCollection collection, Expression<Func<T, bool>> lambda)
+    {
+        FilterDefinition<T> filter = (Expression<Func<T, bool>>)new SubtypeRewriter(collection.Entity).Visit(lambda);
+        var rendered = filter.Render(collection.RenderArgs<T>());
+        StoredOrder.Require(rendered, collection.Entity.Root);
+        return rendered;
     }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
+using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Driver;
 using MongoRepo.Mapping;
@@ -48,8 +49,13 @@ internal class LinqCollection<T> : DispatchProxy
     {
         var (from, entity) = (_collection, _collection.Entity);
         var rendered = pipeline.Render(new RenderArgs<T>((IBsonSerializer<T>)entity.Serializer, entity.Mapping));
-        var command =
-            new AggregateCommand([.. rendered.Documents.Select(it => EquivalentValues.WidenStage(it, entity))]);
+        foreach (var stage in rendered.Documents.TakeWhile(it => it.GetElement(0).Name is "$match" or "$sort"))
+        {
+            StoredOrder.Require(stage.GetValue("$match", new BsonDocument()).AsBsonDocument, entity.Root);
+        }
+
+        var command = new AggregateCommand(
+            [.. rendered.Documents.Select(it => EquivalentValues.WidenStage(it, entity))]);
         command = command with { InLargeBatches = entity.Documents.References.Count > 0, Options = _options };
 
         var reader = new ResultReader<TRow>(from, PartialEntities<TRow>.Guard(rendered.OutputSerializer, entity));

@@ -26,11 +26,6 @@ internal readonly record struct Link(EntityCollection Collection, string Field, 
     }
 
     // References to a type and to its subtypes share one query. Other keys are unique within their own type only.
-    private static EntityCollection Widest(EntityCollection collection, ReferenceModel reference)
-    {
-        var entity = collection.Entity;
-        return reference.Key.IsId && entity.RootType != entity.Type
-            ? collection.Beside(entity.Mapping.GetEntity(entity.RootType), collection.Database, collection.Name)
-            : collection;
-    }
+    private static EntityCollection Widest(EntityCollection collection, ReferenceModel reference) =>
+        reference.Key.IsId ? collection.OfAllTypes() : collection;
 }

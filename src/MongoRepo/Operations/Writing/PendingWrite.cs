@@ -24,7 +24,6 @@ internal enum WriteKind : byte
 /// <summary>One entity on its way to the server, and the way back for what the save changes in it.</summary>
 internal sealed class PendingWrite(EntityCollection collection, object entity, int index, bool insertOnly)
 {
-    private bool _hasNewId;
     private Details? _details;
 
     public EntityCollection Collection { get; } = collection;
@@ -38,6 +37,9 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
     public EntityModel Model => Collection.Entity.Of(Entity);
 
     public WriteKind Kind { get; private set; }
+
+    /// <summary>Whether this save has generated the entity's id.</summary>
+    public bool HasNewId { get; private set; }
 
     /// <summary>The version that the stored document has to have; null for none at all.</summary>
     public long? ExpectedVersion => _details?.ExpectedVersion;
@@ -85,7 +87,7 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
         }
 
         // An id of 0 is a valid one, but two entities that both forgot theirs must not overwrite each other.
-        if ((isNew && !_hasNewId) || Model.Role != TargetRole.None)
+        if ((isNew && !HasNewId) || Model.Role != TargetRole.None)
         {
             ChangeState(state => state with { IsStored = true, Place = Place });
         }
@@ -142,10 +144,13 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
         }
         catch (MappingException error)
         {
-            error.In(Collection.Name, _hasNewId || error.Field == "_id" ? null : EntityId.Display(StoredId));
+            error.In(Collection.Name, HasNewId || error.Field == "_id" ? null : EntityId.Display(StoredId));
             throw;
         }
     }
+
+    public void SendIdAs(BsonValue id, DocumentBuffer buffer) =>
+        Document = buffer.Add(BsonDocumentSerializer.Instance, Document.Decode().Set("_id", id));
 
     /// <summary>Lets later cascades skip the entity. Until it is written, a parallel save must not.</summary>
     /// <param name="hasChanged">Whether the entity has been given stored values since it was encoded.</param>
@@ -177,12 +182,12 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
     {
         _details?.Undo?.Invoke();
         _details?.Undo = null;
-        if (_hasNewId && !keepId)
+        if (HasNewId && !keepId)
         {
             Model.Id.Unassign(Entity, _details?.EmptyId);
         }
 
-        _hasNewId = false;
+        HasNewId = false;
         IsRestored = true;
     }
 
@@ -196,7 +201,7 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
                 More.EmptyId = empty;
             }
 
-            _hasNewId = true;
+            HasNewId = true;
         }
         else if (id.Member.GetValue(Entity) is null)
         {

@@ -54,6 +54,11 @@ internal sealed class SavePlan(Lifecycles lifecycles, SaveMode mode)
                 await write.Encode(buffer, call).ConfigureAwait(false);
             }
 
+            if (Writes.Exists(TextIds.MayClash))
+            {
+                await TextIds.Adopt(Writes, buffer, call).ConfigureAwait(false);
+            }
+
             var batches = Group(isAtomic).ToList();
             Writes.ForEach(write => write.Remember());
             return batches;
