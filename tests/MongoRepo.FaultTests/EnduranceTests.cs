@@ -56,6 +56,11 @@ public sealed class EnduranceTests : FaultTest
                 return await players.SaveAsync(next);
             case 20:
                 return await Transactions.ExecuteAsync(token => players.SaveAsync(next, token));
+            case var other when other % 8 == 7:
+                Assert.That((await player.Team.LoadAsync())!.Name, Is.EqualTo("Red"));
+                return player;
+            case var other when other % 8 == 6:
+                return await Template.StreamAsync<Player>(each => each.Id == player.Id).FirstAsync();
             case var other when other % 4 == 1:
                 Assert.That(await players.HasScoreAsync(player.Id, player.Score));
                 return player;

@@ -114,6 +114,7 @@ public sealed class LeftoverTests : FaultTest
         await Assert.CatchAsync<OperationCanceledException>(() => Transactions.ExecuteAsync(Work, null, stop.Token));
 
         Assert.That(await Leftovers(), Is.Empty);
+        Assert.That(await Template.CountAsync<Row>("{}"), Is.EqualTo(500));
 
         async Task Work(CancellationToken token)
         {

@@ -68,6 +68,45 @@ public sealed class LostReplyTests : FaultTest
         }
     }
 
+    [TestCase("insert", "save")]
+    [TestCase("insert", "save at once")]
+    [TestCase("update", "save")]
+    [TestCase("update", "save at once")]
+    [TestCase("update", "save in a transaction")]
+    [TestCase("update", "delete")]
+    public async Task Save_ArrivesAfterItsCallerGaveUp_IsNoConflictForTheNextWrite(string command, string next)
+    {
+        await Template.CreateCollectionAsync<Note>();
+        var note = command == "insert" ? new Note() : await Template.SaveAsync(new Note());
+        var arrival = await GiveUpOnSaving(note, command);
+        await (next == "save at once" ? Task.CompletedTask : arrival);
+
+        note.Edits++;
+        await (next switch
+        {
+            "delete" => Template.DeleteAsync(note),
+            "save in a transaction" => Transactions.ExecuteAsync(token => Template.SaveAsync(note, token)),
+            _ => (Task)Template.SaveAsync(note),
+        });
+
+        await arrival;
+        var stored = (await Template.FindAsync<Note>("{}")).Select(each => (each.Id, each.Edits, each.Version));
+        Assert.That(stored, next == "delete" ? Is.Empty : Is.EqualTo([(note.Id, 2, note.Version)]));
+    }
+
+    [Test]
+    public async Task Save_CallerGaveUpAndAnotherWasFirst_IsARealConflict()
+    {
+        var note = await Template.SaveAsync(new Note());
+        var arrival = await GiveUpOnSaving(note, "update");
+        await Template.SaveAsync(new Note { Id = note.Id, Edits = 7, Version = 1 });
+        await arrival;
+
+        await Assert.ThrowsAsync<OptimisticConcurrencyException>(() => Template.SaveAsync(note));
+
+        Assert.That((await Template.FindByIdAsync<Note>(note.Id!))!.Edits, Is.EqualTo(7));
+    }
+
     [TestCase("insert")]
     [TestCase("commitTransaction")]
     public async Task Cascade_ServerIsSilentPastTheSocketsTimeout_IsRetriedAndStoredOnce(string command)
@@ -83,5 +122,24 @@ public sealed class LostReplyTests : FaultTest
         var stored = (await Template.FindAsync<Binder>("{}")).Single();
         Assert.That((stored.Id, stored.Note.Id, stored.Note.Version), Is.EqualTo((saved.Id, saved.Note.Id, 1)));
         Assert.That(await Template.CountAsync<Note>("{}"), Is.EqualTo(1));
+    }
+
+    /// <summary>Cancels the save of an edit while the server holds it up, and gives the end of that hold.</summary>
+    private async Task<Task> GiveUpOnSaving(Note note, string command)
+    {
+        var before = await Fail(
+            "{ times: 1 }", $"{{ failCommands: ['{command}'], blockConnection: true, blockTimeMS: 1500 }}");
+        using var stop = new CancellationTokenSource();
+        note.Edits++;
+        var saving = Template.SaveAsync(note, stop.Token);
+        await Primary.Admin.RunCommandAsync<BsonDocument>(
+            $"{{ waitForFailPoint: 'failCommand', timesEntered: {before + 1}, maxTimeMS: 60000 }}");
+        await stop.CancelAsync();
+        await Assert.CatchAsync<OperationCanceledException>(() => saving);
+
+        var held = $"{{ currentOp: 1, appName: '{DatabaseName}', 'command.{command}': 'note' }}";
+        return Eventually.Holds(
+            async () => (await Primary.Admin.RunCommandAsync<BsonDocument>(held))["inprog"].AsBsonArray.Count == 0,
+            "the write that was held up has run");
     }
 }

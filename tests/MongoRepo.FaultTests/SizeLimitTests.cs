@@ -9,6 +9,8 @@ public sealed class SizeLimitTests : FaultTest
     public sealed record Letter(
         int Id, string Text, [property: DbRef(Cascade = CascadeType.Save)] Attachment? Attachment = null);
 
+    public sealed record Draft(int Id, string Text, [property: Version] int Version = 0);
+
     public interface ILetters : IRepository<Letter>
     {
         Task<List<Letter>> FindByTextInAsync(IEnumerable<string> texts);
@@ -34,6 +36,18 @@ public sealed class SizeLimitTests : FaultTest
         }
 
         Assert.That(await Template.ListCollectionsAsync(), Is.Empty);
+    }
+
+    [Test]
+    public async Task Save_StoredEntityGrowsPastTheLimit_KeepsItsVersionAndItsDocument()
+    {
+        var stored = await Template.SaveAsync(new Draft(1, "a"));
+        var grown = stored with { Text = new string('x', Limit) };
+
+        await Assert.ThrowsAsync<MappingException>(() => Template.SaveAsync(grown));
+
+        Assert.That(grown.Version, Is.EqualTo(1));
+        Assert.That(await Template.FindByIdAsync<Draft>(1), Is.EqualTo(new Draft(1, "a", 1)));
     }
 
     [Test]

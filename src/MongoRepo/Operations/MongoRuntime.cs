@@ -4,6 +4,7 @@ using MongoDB.Driver;
 using MongoRepo.Diagnostics;
 using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
+using MongoRepo.Operations.Writing;
 using MongoRepo.Transactions;
 
 namespace MongoRepo.Operations;
@@ -34,6 +35,8 @@ internal sealed class MongoRuntime(
     public ILogger Logger => Telemetry.Logger;
 
     public bool WarnsOfScans { get; init; }
+
+    public SavesInDoubt SavesInDoubt { get; } = new();
 
     public Ambient Ambient { get; } = Ambient.Of(client);
 

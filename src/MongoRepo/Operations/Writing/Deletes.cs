@@ -17,6 +17,7 @@ internal static class Deletes
             return false;
         }
 
+        await collection.Runtime.SavesInDoubt.Settle([entity], call).ConfigureAwait(false);
         var (id, version) = (model.Id.StoredValueOf(entity), model.Version?.Of(entity));
         var itself =
             new FindCommand(WriteModels.Match(model, id, version ?? 0, ShardKeyOf(model, entity))) { Limit = 1 };

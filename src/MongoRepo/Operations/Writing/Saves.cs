@@ -80,6 +80,11 @@ internal static class Saves
         runtime.Ambient.Scope?.RequireWritable();
         var plan = new SavePlan(runtime.Lifecycles, mode);
         await plan.Collect(collection, entities, call).ConfigureAwait(false);
+        if (mode == SaveMode.Save && runtime.SavesInDoubt.Any)
+        {
+            await runtime.SavesInDoubt.Settle(plan.Writes.Select(write => write.Entity), call).ConfigureAwait(false);
+        }
+
         var isAtomic = runtime.Ambient.Transaction is not null
             || (plan.IsCascade && await runtime.Ambient.HasTransactions(call).ConfigureAwait(false));
 

@@ -24,48 +24,58 @@ internal static class UnknownOutcome
             return;
         }
 
-        var stored = await ReadBack(collection, writes, call).ConfigureAwait(false);
+        var stored = await TryRead(collection, writes, call).ConfigureAwait(false);
         var mayYetArrive = stored is null ? !IsFailureToConnect(error) : error is OperationCanceledException
             or TimeoutException or MongoConnectionException { InnerException: TimeoutException };
-        foreach (var write in writes)
+        foreach (var write in writes.Where(write => !HasArrived(write, write.Document.Decode(), stored ?? [])))
         {
-            var sent = write.Document.Decode();
-            WriteModels.InsertOnlyFields(write).ToList().ForEach(sent.Remove);
-            var found = write.Model.Id.FormsOf(sent["_id"]).Select(id => stored?.GetValueOrDefault(id));
-            if (!found.Any(document => Holds(document, sent)))
+            if (mayYetArrive)
             {
-                write.Restore(keepId: mayYetArrive);
+                collection.Runtime.SavesInDoubt.Note(write);
+            }
+
+            write.Restore(keepId: mayYetArrive);
+        }
+    }
+
+    /// <summary>The stored documents with these ids, by their ids.</summary>
+    public static async ValueTask<Dictionary<BsonValue, BsonDocument>> Read(
+        EntityCollection collection, IEnumerable<BsonValue> ids, Call call)
+    {
+        var stored = new Dictionary<BsonValue, BsonDocument>();
+        foreach (var chunk in IdLookup.Chunks(ids))
+        {
+            var find = new FindCommand(collection.Entity.Id.MatchAny(chunk)) { Options = QueryOptions.Primary };
+            foreach (var document in await find.ReadStored(collection, call).ConfigureAwait(false))
+            {
+                stored[document["_id"]] = document;
             }
         }
+
+        return stored;
+    }
+
+    public static bool HasArrived(PendingWrite write, BsonDocument sent, Dictionary<BsonValue, BsonDocument> stored)
+    {
+        var unsent = WriteModels.InsertOnlyFields(write).Append("_id").ToList();
+        var fields = sent.Where(field => !unsent.Contains(field.Name)).ToList();
+        return write.Model.Id.FormsOf(sent["_id"]).Any(id => stored.TryGetValue(id, out var document)
+            && fields.TrueForAll(field => document.GetValue(field.Name, null) == field.Value));
     }
 
     private static bool IsFailureToConnect(Exception error) => error is MongoAuthenticationException
         || (error is TimeoutException && error.Message.Contains("selecting a server", StringComparison.Ordinal));
 
-    private static bool Holds(BsonDocument? stored, BsonDocument sent) =>
-        stored is not null
-            && sent.All(field => field.Name == "_id" || stored.GetValue(field.Name, null) == field.Value);
-
-    private static async ValueTask<Dictionary<BsonValue, BsonDocument>?> ReadBack(
+    private static async ValueTask<Dictionary<BsonValue, BsonDocument>?> TryRead(
         EntityCollection collection,
         List<PendingWrite> writes,
         Call failed)
     {
         using var patience = new CancellationTokenSource(Patience);
-        var call = failed with { Token = patience.Token };
-        var stored = new Dictionary<BsonValue, BsonDocument>();
         try
         {
-            foreach (var ids in IdLookup.Chunks(writes.Select(write => write.StoredId)))
-            {
-                var find = new FindCommand(collection.Entity.Id.MatchAny(ids)) { Options = QueryOptions.Primary };
-                foreach (var document in await find.ReadStored(collection, call).ConfigureAwait(false))
-                {
-                    stored[document["_id"]] = document;
-                }
-            }
-
-            return stored;
+            var ids = writes.Select(write => write.StoredId);
+            return await Read(collection, ids, failed with { Token = patience.Token }).ConfigureAwait(false);
         }
         catch (Exception error) when (error is MongoException or TimeoutException or OperationCanceledException)
         {
