@@ -5,10 +5,7 @@ public sealed class EntityValidationException : MongoRepoException
 {
     /// <summary>Creates the exception from every failure that was found.</summary>
     public EntityValidationException(IReadOnlyList<EntityValidationFailure> failures)
-        : base(string.Join(
-            Environment.NewLine,
-            failures.Select(each => $"{each.Entity.GetType().Name}.{each.Member}".TrimEnd('.') + $": {each.Message}")))
-        => Failures = failures;
+        : base(string.Join(Environment.NewLine, failures)) => Failures = failures;
 
     /// <summary>One for each failing rule.</summary>
     public IReadOnlyList<EntityValidationFailure> Failures { get; }
@@ -18,4 +15,8 @@ public sealed class EntityValidationException : MongoRepoException
 /// <param name="Entity">The entity.</param>
 /// <param name="Member">The path of the member, such as <c>Lines.2.Price</c>; empty for a rule on the whole.</param>
 /// <param name="Message">The rule's message.</param>
-public sealed record EntityValidationFailure(object Entity, string Member, string Message);
+public sealed record EntityValidationFailure(object Entity, string Member, string Message)
+{
+    /// <summary>The type, the member and the message, with none of the entity's values.</summary>
+    public override string ToString() => $"{Entity.GetType().Name}.{Member}".TrimEnd('.') + $": {Message}";
+}

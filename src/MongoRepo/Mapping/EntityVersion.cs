@@ -57,7 +57,7 @@ internal sealed class EntityVersion(MemberModel member, bool startsAtZero)
         _ => new(Member.FieldName, Store(version.Value)),
     };
 
-    private object Boxed(long version) => Member.Type.WithoutNullable() == typeof(long) ? version
-        : version <= int.MaxValue ? (object)(int)version
-        : throw new MappingException($"{Member} has the highest version that an int can hold. Declare it as long.");
+    private object Boxed(long version) => version > int.MaxValue && Member.Type.WithoutNullable() == typeof(int)
+        ? throw new MappingException($"{Member} has the highest version that an int can hold. Declare it as long.")
+        : Convert.ChangeType(version, Member.Type.WithoutNullable(), CultureInfo.InvariantCulture);
 }

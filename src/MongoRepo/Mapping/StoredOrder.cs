@@ -2,7 +2,6 @@ using MongoDB.Bson;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
 using MongoRepo.Mapping.Serializers;
-using MongoRepo.Querying.Grammar;
 
 namespace MongoRepo.Mapping;
 

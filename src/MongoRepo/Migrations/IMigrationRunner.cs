@@ -14,5 +14,5 @@ public interface IMigrationRunner
     /// <param name="id">The last migration to keep, or null to undo them all.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="MigrationException">One cannot be undone.</exception>
-    Task<IReadOnlyList<string>> RollBackToAsync(string? id, CancellationToken cancellationToken = default);
+    Task<IReadOnlyList<string>> RollbackToAsync(string? id, CancellationToken cancellationToken = default);
 }

@@ -40,7 +40,7 @@ internal sealed class MigrationRunner(
         return [.. recorded.UnionBy(registered, each => each.Id).OrderBy(each => each.Id, MigrationOrder.Instance)];
     }
 
-    public async Task<IReadOnlyList<string>> RollBackToAsync(string? id, CancellationToken cancellationToken = default)
+    public async Task<IReadOnlyList<string>> RollbackToAsync(string? id, CancellationToken cancellationToken = default)
     {
         if (id is not null && Find(id) is null)
         {

@@ -1,6 +1,5 @@
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization.Serializers;
-using MongoRepo.Errors;
 using MongoRepo.Mapping;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Querying.Grammar;

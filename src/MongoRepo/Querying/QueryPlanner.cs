@@ -41,7 +41,7 @@ internal sealed class QueryPlanner(EntityModel entity)
             return QueryOptions.Default;
         }
 
-        if (verb is Verb.Delete or Verb.Update && (mark.MaxTimeMilliseconds != 0 || mark.ReadPreference is not null))
+        if (verb is Verb.Delete or Verb.Update && (mark.MaxTimeSeconds != 0 || mark.ReadPreference is not null))
         {
             throw new ArgumentException($"{verb} takes a Collation and a Hint, but no time limit or read preference.");
         }
@@ -52,11 +52,11 @@ internal sealed class QueryPlanner(EntityModel entity)
         {
             Collation = mark.Collation is null ? null : Collations.Parse(mark.Collation),
             Hint = mark.Hint,
-            MaxTime = mark.MaxTimeMilliseconds switch
+            MaxTime = mark.MaxTimeSeconds switch
             {
                 0 => null,
-                > 0 and var limit => TimeSpan.FromMilliseconds(limit),
-                _ => throw new ArgumentException("MaxTimeMilliseconds cannot be negative."),
+                >= 0.001 and <= int.MaxValue / 1000 and var limit => TimeSpan.FromSeconds(limit),
+                _ => throw new ArgumentException("MaxTimeSeconds must be from 0.001 to 24 days, or 0 for no limit."),
             },
             ReadPreference = mark.ReadPreference is null
                 ? null

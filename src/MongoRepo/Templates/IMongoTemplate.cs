@@ -58,6 +58,10 @@ public interface IMongoTemplate
     Task<T?> FindByIdAsync<T>(object id, CancellationToken cancellationToken = default)
         where T : class;
 
+    /// <summary>Says whether an entity has this id, or its text, without loading it.</summary>
+    Task<bool> ExistsByIdAsync<T>(object id, CancellationToken cancellationToken = default)
+        where T : class;
+
     /// <summary>Gives the one match, or null. Two matches are a <see cref="NonUniqueResultException"/>.</summary>
     Task<T?> FindOneAsync<T>(
         FilterDefinition<T> filter,
@@ -186,13 +190,13 @@ public interface IMongoTemplate
     /// Replaces one match whole, also its unmapped fields, and says whether there was one. The entity gets the
     /// document's id, version and audit values; one that has an id replaces only its own document. It does not cascade.
     /// </summary>
-    Task<bool> ReplaceAsync<T>(
+    Task<bool> ReplaceOneAsync<T>(
         FilterDefinition<T> filter,
         T replacement,
         CancellationToken cancellationToken = default)
         where T : class;
 
-    /// <summary>As <see cref="ReplaceAsync"/>, but gives the match; or null.</summary>
+    /// <summary>As <see cref="ReplaceOneAsync"/>, but gives the match; or null.</summary>
     Task<T?> FindAndReplaceAsync<T>(
         FilterDefinition<T> filter,
         T replacement,
@@ -202,6 +206,10 @@ public interface IMongoTemplate
 
     /// <inheritdoc cref="IRepository{T, TId}.DeleteAsync"/>
     Task<bool> DeleteAsync<T>(T entity, CancellationToken cancellationToken = default)
+        where T : class;
+
+    /// <inheritdoc cref="IRepository{T, TId}.DeleteByIdAsync"/>
+    Task<bool> DeleteByIdAsync<T>(object id, CancellationToken cancellationToken = default)
         where T : class;
 
     /// <summary>Deletes one match, and says whether there was one.</summary>

@@ -68,6 +68,10 @@ internal sealed class MongoTemplate(
         where T : class =>
         await BaseMethods<T, object>.FindById(Of<T>(), id, Async(cancellationToken)).ConfigureAwait(false);
 
+    public async Task<bool> ExistsByIdAsync<T>(object id, CancellationToken cancellationToken)
+        where T : class =>
+        await BaseMethods<T, object>.ExistsById(Of<T>(), id, Async(cancellationToken)).ConfigureAwait(false);
+
     public async Task<T?> FindOneAsync<T>(FilterDefinition<T> filter, CancellationToken cancellationToken)
         where T : class => await Reads<T>().One(filter, Async(cancellationToken)).ConfigureAwait(false);
 
@@ -174,7 +178,7 @@ internal sealed class MongoTemplate(
         where T : class =>
         await Writes<T>().Modify(filter, update, options, Async(cancellationToken)).ConfigureAwait(false);
 
-    public async Task<bool> ReplaceAsync<T>(
+    public async Task<bool> ReplaceOneAsync<T>(
         FilterDefinition<T> filter,
         T replacement,
         CancellationToken cancellationToken)
@@ -191,6 +195,10 @@ internal sealed class MongoTemplate(
 
     public async Task<bool> DeleteAsync<T>(T entity, CancellationToken cancellationToken)
         where T : class => await Of<T>().Delete(entity, Async(cancellationToken)).ConfigureAwait(false);
+
+    public async Task<bool> DeleteByIdAsync<T>(object id, CancellationToken cancellationToken)
+        where T : class =>
+        await BaseMethods<T, object>.DeleteById(Of<T>(), id, Async(cancellationToken)).ConfigureAwait(false);
 
     public async Task<bool> DeleteOneAsync<T>(FilterDefinition<T> filter, CancellationToken cancellationToken)
         where T : class =>

@@ -1,4 +1,5 @@
 using System.Linq.Expressions;
+using MongoDB.Bson;
 using MongoDB.Driver;
 
 namespace MongoRepo;
@@ -64,6 +65,22 @@ public static class MongoTemplateExtensions
         CancellationToken cancellationToken = default)
         where T : class => template.StreamAsync(Of(filter), sort, cancellationToken);
 
+    /// <summary>Gives the distinct values of a property, or of its items, in order and without null.</summary>
+    public static Task<IReadOnlyList<TValue>> DistinctAsync<T, TValue>(
+        this IMongoTemplate template,
+        string propertyPath,
+        Expression<Func<T, bool>> filter,
+        CancellationToken cancellationToken = default)
+        where T : class => template.DistinctAsync<T, TValue>(propertyPath, Of(filter), cancellationToken);
+
+    /// <summary>Gives the server's plan and statistics for a find. It runs outside any transaction.</summary>
+    public static Task<BsonDocument> ExplainAsync<T>(
+        this IMongoTemplate template,
+        Expression<Func<T, bool>> filter,
+        Sort? sort = null,
+        CancellationToken cancellationToken = default)
+        where T : class => template.ExplainAsync(Of(filter), sort, cancellationToken);
+
     /// <summary>Says whether anything matches.</summary>
     public static Task<bool> ExistsAsync<T>(
         this IMongoTemplate template,
@@ -112,12 +129,12 @@ public static class MongoTemplateExtensions
         where T : class => template.FindAndModifyAsync(Of(filter), update, options, cancellationToken);
 
     /// <summary>Replaces one match whole, and says whether there was one.</summary>
-    public static Task<bool> ReplaceAsync<T>(
+    public static Task<bool> ReplaceOneAsync<T>(
         this IMongoTemplate template,
         Expression<Func<T, bool>> filter,
         T replacement,
         CancellationToken cancellationToken = default)
-        where T : class => template.ReplaceAsync(Of(filter), replacement, cancellationToken);
+        where T : class => template.ReplaceOneAsync(Of(filter), replacement, cancellationToken);
 
     /// <summary>Replaces the first match whole, and gives it; or null.</summary>
     public static Task<T?> FindAndReplaceAsync<T>(

@@ -94,7 +94,7 @@ public sealed class WritePathTests : DatabaseTest
         ["insert all"] = new(true, true, (to, note) => to.InsertAllAsync([note])),
         ["cascade, new"] = new(true, true, (to, note) => to.SaveAsync(new Binder(1, note))),
         ["cascade"] = new(false, true, (to, note) => to.SaveAsync(new Binder(1, note))),
-        ["replace"] = new(false, true, (to, note) => to.ReplaceAsync(Itself, note)),
+        ["replace"] = new(false, true, (to, note) => to.ReplaceOneAsync(Itself, note)),
         ["bulk insert"] = new(true, true, (to, note) => to.BulkWriteAsync([new InsertOneModel<Note>(note)])),
         ["bulk replace"] = new(false, true, (to, note) => to.BulkWriteAsync([new ReplaceOneModel<Note>(Itself, note)])),
         ["bulk update"] = new(

@@ -124,26 +124,26 @@ public sealed class MigrationTests : DatabaseTest
     }
 
     [Test]
-    public async Task RollBackTo_UndoesTheLaterOnesBackwards()
+    public async Task RollbackTo_UndoesTheLaterOnesBackwards()
     {
         await Runner.RunAsync();
 
-        Assert.That(await Runner.RollBackToAsync("9-a"), Is.EqualTo(["11-c", "10-b"]));
+        Assert.That(await Runner.RollbackToAsync("9-a"), Is.EqualTo(["11-c", "10-b"]));
 
         Assert.That(_script.Steps[^4..], Is.EqualTo(["down c", "unprepare c", "down b", "unprepare b"]));
         Assert.That(await Notes(), Is.EqualTo(["a"]));
-        Assert.That(await Runner.RollBackToAsync(null), Is.EqualTo(["9-a"]));
-        await Assert.ThrowsAsync<ArgumentException>(() => Runner.RollBackToAsync("9"));
+        Assert.That(await Runner.RollbackToAsync(null), Is.EqualTo(["9-a"]));
+        await Assert.ThrowsAsync<ArgumentException>(() => Runner.RollbackToAsync("9"));
     }
 
     [Test]
-    public async Task RollBackTo_OneHasNoDownOrIsUnknown_UndoesNothing()
+    public async Task RollbackTo_OneHasNoDownOrIsUnknown_UndoesNothing()
     {
         var newer = With(builder => Register(builder.AddMigration<Clean>().AddRepository<INotes>()));
         await newer.RunAsync();
 
-        var noDown = await Assert.ThrowsAsync<MigrationException>(() => newer.RollBackToAsync(null));
-        var unknown = await Assert.ThrowsAsync<MigrationException>(() => Runner.RollBackToAsync(null));
+        var noDown = await Assert.ThrowsAsync<MigrationException>(() => newer.RollbackToAsync(null));
+        var unknown = await Assert.ThrowsAsync<MigrationException>(() => Runner.RollbackToAsync(null));
 
         Assert.That(noDown.Message, Does.Contain("'12-clean' has no DownAsync"));
         Assert.That(unknown.Message, Does.Contain("'12-clean' is not registered"));

@@ -56,7 +56,7 @@ public sealed class DeclaredQueryTests : DatabaseTest
         [QueryOptions(
             Collation = "{ locale: 'en', strength: 2 }",
             Hint = "_id_",
-            MaxTimeMilliseconds = 9000,
+            MaxTimeSeconds = 9,
             ReadPreference = "primaryPreferred")]
         Task<List<Sale>> FindByBuyerAsync(string buyer);
     }

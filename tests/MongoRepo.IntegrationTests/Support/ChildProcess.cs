@@ -22,6 +22,7 @@ public sealed class ChildProcess : IDisposable
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
+        start.Environment.Remove("MONGOREPO_TEST_SERVER");
         start.Environment["MONGOREPO_TEST_URI"] = TestServer.Instance.ConnectionString;
         foreach (var (name, value) in environment)
         {

@@ -85,7 +85,7 @@ public sealed class TemplateSafetyTests : DatabaseTest
         var shop = await Template.SaveAsync(new Shop { Id = 1, Region = "eu" });
         shop.Region = "us";
 
-        await Template.ReplaceAsync("{}", shop);
+        await Template.ReplaceOneAsync("{}", shop);
 
         Assert.That(Sent("findAndModify")["query"], Bson.Is("{ _id: 1, Region: 'eu' }"));
         Assert.That(await Template.DeleteAsync(shop));

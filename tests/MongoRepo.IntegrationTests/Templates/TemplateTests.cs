@@ -60,6 +60,20 @@ public sealed class TemplateTests : DatabaseTest
     }
 
     [Test]
+    public async Task ByIdAndByLambda_WorkOnTheOneEntity()
+    {
+        var tea = (await Template.FindOneAsync<Item>(item => item.Name == "tea"))!;
+
+        var plan = await Template.ExplainAsync<Item>(item => item.Name == "tea");
+
+        Assert.That(plan["executionStats"]["nReturned"].ToInt32(), Is.EqualTo(1));
+        Assert.That(await Template.DistinctAsync<Item, string>("Name", it => it.Name == "tea"), Is.EqualTo(["tea"]));
+        Assert.That(await Template.ExistsByIdAsync<Item>(tea.Id!), Is.True);
+        Assert.That(await Template.DeleteByIdAsync<Item>(tea.Id!), Is.True);
+        Assert.That(await Template.ExistsByIdAsync<Item>(tea.Id!), Is.False);
+    }
+
+    [Test]
     public async Task Subclass_SeesAndMakesOnlyItsOwnType()
     {
         await Template.UpsertAsync<Gift>(gift => gift.Name == "tea", Builders<Gift>.Update.Set(gift => gift.Stock, 9));
@@ -109,7 +123,7 @@ public sealed class TemplateTests : DatabaseTest
     {
         var replacement = new Item(null, "$name", 0, []);
 
-        Assert.That(await Template.ReplaceAsync(item => item.Name == "tea", replacement), Is.True);
+        Assert.That(await Template.ReplaceOneAsync(item => item.Name == "tea", replacement), Is.True);
         Assert.That(await Template.FindAndReplaceAsync(item => item.Name == "tea", replacement), Is.Null);
 
         Assert.That((replacement.Id, replacement.Version), Is.EqualTo(("a", 2)));

@@ -98,10 +98,6 @@ public sealed class Ref<T> : IEquatable<Ref<T>>
 /// <summary>Makes and loads <see cref="Ref{T}"/>.</summary>
 public static class Ref
 {
-    /// <summary>Refers to an entity that is at hand.</summary>
-    public static Ref<T> To<T>(T entity)
-        where T : class => new(entity);
-
     /// <summary>Refers to an entity by its id or key, without loading it. It can be loaded once it is saved.</summary>
     public static Ref<T> ToId<T>(object id)
         where T : class

@@ -61,7 +61,7 @@ public sealed class QueryOptionsAttribute : Attribute
     public string? Hint { get; set; }
 
     /// <summary>The time that the server may spend on a read. The default, 0, sets no limit.</summary>
-    public int MaxTimeMilliseconds { get; set; }
+    public double MaxTimeSeconds { get; set; }
 
     /// <summary>A mode such as <c>secondaryPreferred</c>. The default is the client's.</summary>
     public string? ReadPreference { get; set; }
