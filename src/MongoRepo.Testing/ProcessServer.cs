@@ -47,14 +47,22 @@ internal static class ProcessServer
         }
     }
 
-    private static ValueTask Stop(IMongoRunner runner, ServerFolder folder)
+    // Ctrl-C reaches the server too. The runner would then try for ten seconds to ask it to stop.
+    private static async ValueTask Stop(IMongoRunner runner, ServerFolder folder)
     {
         using (folder)
         {
-            runner.Dispose();
-        }
+            var stopping = Task.Run(runner.Dispose);
+            while (await Task.WhenAny(stopping, Task.Delay(100)).ConfigureAwait(false) != stopping)
+            {
+                if (folder.ServerHasEnded())
+                {
+                    return;
+                }
+            }
 
-        return default;
+            await stopping.ConfigureAwait(false);
+        }
     }
 
     public static int FindFreePort()

@@ -66,6 +66,26 @@ internal sealed class ServerFolder : IDisposable
         return _path;
     }
 
+    /// <summary>Whether a server that was started by the launcher is known to be gone.</summary>
+    public bool ServerHasEnded()
+    {
+        var pidFile = Path.Combine(_path, PidFile);
+        if (!File.Exists(pidFile) || !int.TryParse(File.ReadAllText(pidFile), out var id))
+        {
+            return false;
+        }
+
+        try
+        {
+            using var server = Process.GetProcessById(id);
+            return server.HasExited;
+        }
+        catch (ArgumentException)
+        {
+            return true;
+        }
+    }
+
     /// <summary>Removes the folder of a server that has stopped. Its process id may be somebody else's now.</summary>
     public void Dispose()
     {

@@ -73,7 +73,7 @@ internal sealed class ServerSources(Func<string, string?> environment)
             ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache");
         var onPath = (Variable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries);
 
-        return onPath.Prepend(Path.Combine(cache, "mongorepo", "mongod"))
+        return onPath.Append(Path.Combine(cache, "mongorepo", "mongod"))
             .Select(folder => Path.GetFullPath(Path.Combine(folder, Executable)))
             .FirstOrDefault(File.Exists);
     }

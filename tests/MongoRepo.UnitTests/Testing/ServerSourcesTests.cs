@@ -26,6 +26,22 @@ public sealed class ServerSourcesTests
         Assert.That(error.Message, Does.Contain(expected));
     }
 
+    [Test]
+    [Platform(Exclude = "Win", Reason = "The fallback is for Linux.")]
+    public void FindMongod_OneOnThePathAndTheFallback_TakesTheOneOnThePath()
+    {
+        var home = Directory.CreateTempSubdirectory();
+        var fallback = Path.Combine(home.CreateSubdirectory("mongorepo/mongod").FullName, "mongod");
+        var native = Path.Combine(home.FullName, "mongod");
+        Array.ForEach([fallback, native], path => File.WriteAllText(path, ""));
+
+        var withBoth = Sources(("XDG_CACHE_HOME", home.FullName), ("PATH", home.FullName)).FindMongod();
+        var withOne = Sources(("XDG_CACHE_HOME", home.FullName)).FindMongod();
+
+        home.Delete(recursive: true);
+        Assert.That((withBoth, withOne), Is.EqualTo((native, fallback)));
+    }
+
     private static ServerSources Sources(params (string Name, string Value)[] variables) =>
         new(name => variables.FirstOrDefault(variable => variable.Name == name).Value);
 }
