@@ -79,6 +79,10 @@ public sealed class PageTests : TelemetryTest
         await Save("email", "bread@example.com");
         await Shows("#details .problem", "Somebody else has changed this owner");
 
+        await _page.SelectAsync("#minutes", "5");
+        await _page.WaitForNetworkIdleAsync(new WaitForNetworkIdleOptions { Concurrency = 1 });
+        await Shows("#details .problem", "Somebody else has changed this owner");
+
         await _page.ClickAsync("#reload");
         await Shows("#version", "Version 2");
         await Save("name", $"Bakery {Markup}");
@@ -107,7 +111,7 @@ public sealed class PageTests : TelemetryTest
         if (Environment.GetEnvironmentVariable("MONGOREPO_SCREENSHOTS") is { } folder)
         {
             await _page.WaitForExpressionAsync(condition);
-            await _page.ScreenshotAsync(Path.Combine(folder, $"{name}.png"));
+            await _page.ScreenshotAsync(Path.Combine(folder, $"{name}.png"), new ScreenshotOptions { FullPage = true });
         }
     }
 }

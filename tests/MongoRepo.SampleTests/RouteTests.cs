@@ -15,6 +15,7 @@ public sealed class RouteTests : TelemetryTest
     [TestCase("size=2&page=1", 24, "Bus Depot", "Cold Store")]
     [TestCase("size=2&sort=name,desc", 24, "Wind Park", "Weather Station")]
     [TestCase("search=STATION", 2, "Pump Station", "Weather Station")]
+    [TestCase("search=%20bakery%20", 1, "Bakery")]
     [TestCase("search=.*", 0)]
     public async Task Owners_ArePagedSortedAndFiltered(string query, int total, params string[] names)
     {
@@ -24,9 +25,9 @@ public sealed class RouteTests : TelemetryTest
         Assert.That((int?)page["totalCount"], Is.EqualTo(total));
     }
 
-    [TestCase("owners?page=-1", 400, "page")]
+    [TestCase("owners?page=-1", 400, "page must be from 0")]
     [TestCase("owners?page=first", 400, "int page")]
-    [TestCase("owners?page=2000000000", 400, "page")]
+    [TestCase("owners?page=2000000000", 400, "page must be from 0")]
     [TestCase("owners?size=0", 400, "size must be from 1 to 100")]
     [TestCase("owners?sort=nmae", 400, "Did you mean 'Name'?")]
     [TestCase("owners?sort=name,sideways", 400, "sideways")]
@@ -36,7 +37,7 @@ public sealed class RouteTests : TelemetryTest
     [TestCase("devices/none/averages?minutes=0", 400, "minutes must be")]
     [TestCase("readings/near?longitude=10", 400, "latitude")]
     [TestCase("readings/near?longitude=10&latitude=100", 400, "latitude")]
-    [TestCase("readings/near?longitude=10&latitude=1&kilometers=-1", 400, "distance")]
+    [TestCase("readings/near?longitude=10&latitude=1&kilometers=-1", 400, "kilometers must be")]
     public async Task BadRequest_NamesItsCause(string path, int status, string cause)
     {
         using var response = await Client.GetAsync($"/api/{path}");
@@ -64,7 +65,9 @@ public sealed class RouteTests : TelemetryTest
         var edit = new OwnerEdit(owner.Name, owner.Email, "Turin", owner.Version);
 
         var invalid = await Put(edit with { Name = " ", Email = "nowhere" });
-        var taken = await Put(edit with { Email = "bakery@example.com" });
+        var taken = await Put(edit with { Email = "BAKERY@example.com" });
+        var unversioned = await Put(edit with { Version = null });
+        var invented = await Put(edit with { Version = int.MaxValue });
         var saved = await Put(edit);
         var stale = await Put(edit with { City = "Graz" });
 
@@ -74,6 +77,8 @@ public sealed class RouteTests : TelemetryTest
             new[] { invalid.Status, taken.Status, saved.Status, stale.Status },
             Is.EqualTo(
                 [HttpStatusCode.BadRequest, HttpStatusCode.BadRequest, HttpStatusCode.OK, HttpStatusCode.Conflict]));
+        Assert.That((string?)unversioned.Body["detail"], Is.EqualTo("The version is missing."));
+        Assert.That(invented.Status, Is.EqualTo(HttpStatusCode.Conflict));
         var current = await Client.GetFromJsonAsync<JsonObject>($"/api/owners/{owner.Id}");
         Assert.That((string?)current!["city"], Is.EqualTo("Turin"));
 

@@ -5,14 +5,17 @@ namespace Telemetry.Owners;
 [Document("owners")]
 public sealed class Owner
 {
+    /// <summary>The collation under which letter case makes no difference.</summary>
+    public const string AnyCase = "{ locale: 'en', strength: 2 }";
+
     public string? Id { get; set; }
 
     [Required, StringLength(60)]
-    [Indexed]
+    [Indexed(Collation = AnyCase)]
     public required string Name { get; set; }
 
     [Required, EmailAddress, StringLength(100)]
-    [Indexed(Unique = true)]
+    [Indexed(Unique = true, Collation = AnyCase)]
     public required string Email { get; set; }
 
     [Required, StringLength(60)]
@@ -33,6 +36,7 @@ public sealed record Device(
 
 public interface IOwnerRepository : IRepository<Owner>
 {
+    [QueryOptions(Collation = Owner.AnyCase)]
     Task<Page<Owner>> FindByNameContainingOrCityContainingOrDevicesSerialContainingAllIgnoreCaseAsync(
         string name, string city, string serial, PageRequest page, CancellationToken cancellationToken);
 

@@ -1,11 +1,12 @@
 namespace Telemetry.Owners;
 
 /// <summary>What the form sends. The version is the one that it was filled from.</summary>
-public sealed record OwnerEdit(string? Name, string? Email, string? City, int Version);
+public sealed record OwnerEdit(string? Name, string? Email, string? City, int? Version);
 
 public static class OwnerRoutes
 {
     private const int LargestPage = 100;
+    private const int LastPage = 10_000;
 
     public static void MapOwners(this IEndpointRouteBuilder app)
     {
@@ -27,13 +28,19 @@ public static class OwnerRoutes
             throw new BadHttpRequestException($"The size must be from 1 to {LargestPage}.");
         }
 
+        if (page is < 0 or > LastPage)
+        {
+            throw new BadHttpRequestException($"The page must be from 0 to {LastPage}.");
+        }
+
         try
         {
-            return await owners.SearchAsync(search, new PageRequest(page, size, Sort.Parse(sort)), cancellationToken);
+            var request = new PageRequest(page, size, Sort.Parse(sort));
+            return await owners.SearchAsync(search.Trim(), request, cancellationToken);
         }
         catch (Exception error) when (error is ArgumentException or FormatException)
         {
-            // MongoRepo has checked the page and the order, and its message names the cause.
+            // MongoRepo has checked the text and the order, and its message names the cause.
             throw new BadHttpRequestException(error.Message, error);
         }
     }
@@ -49,10 +56,14 @@ public static class OwnerRoutes
             return NoSuchOwner();
         }
 
+        if (owner.Version != (edit.Version ?? throw new BadHttpRequestException("The version is missing.")))
+        {
+            return Conflict();
+        }
+
         owner.Name = edit.Name?.Trim() ?? "";
         owner.Email = edit.Email?.Trim() ?? "";
         owner.City = edit.City?.Trim() ?? "";
-        owner.Version = edit.Version;
         try
         {
             return Results.Ok(await owners.SaveAsync(owner, cancellationToken));
@@ -70,10 +81,12 @@ public static class OwnerRoutes
         }
         catch (OptimisticConcurrencyException)
         {
-            return Results.Problem(
-                "Somebody else has changed this owner since you opened it.", statusCode: StatusCodes.Status409Conflict);
+            return Conflict();
         }
     }
+
+    private static IResult Conflict() => Results.Problem(
+        "Somebody else has changed this owner since you opened it.", statusCode: StatusCodes.Status409Conflict);
 
     private static IResult NoSuchOwner() =>
         Results.Problem("There is no such owner.", statusCode: StatusCodes.Status404NotFound);

@@ -4,6 +4,7 @@ namespace Telemetry.Readings;
 
 public static class ReadingRoutes
 {
+    private const int FarthestKilometers = 20_000;
     private static readonly WatchOptions Inserts = new() { Kinds = [ChangeKind.Insert] };
 
     public static void MapReadings(this IEndpointRouteBuilder app)
@@ -43,6 +44,11 @@ public static class ReadingRoutes
         double kilometers = 10,
         CancellationToken cancellationToken = default)
     {
+        if (kilometers is not (>= 0 and <= FarthestKilometers))
+        {
+            throw new BadHttpRequestException($"The kilometers must be from 0 to {FarthestKilometers}.");
+        }
+
         try
         {
             var point = new GeoPoint(longitude, latitude);

@@ -3,7 +3,7 @@ import { fill, measures } from './table.js';
 
 const dialog = document.getElementById('details');
 const form = dialog.querySelector('form');
-const problem = dialog.querySelector('.problem');
+const problem = form.querySelector('.problem');
 const table = dialog.querySelector('table');
 const minutes = document.getElementById('minutes');
 const reload = document.getElementById('reload');
@@ -18,7 +18,7 @@ export function showOwner(chosen, changed) {
   dialog.showModal();
 }
 
-const loadAverages = latestOnly(problem, async signal => {
+const loadAverages = latestOnly(dialog.querySelector(':scope > .problem'), async signal => {
   const rows = await Promise.all(owner.devices.map(async device => {
     const path = `api/devices/${encodeURIComponent(device.serial)}/averages?minutes=${minutes.value}`;
     const averages = await request(path, { signal });
