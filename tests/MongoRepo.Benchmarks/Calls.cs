@@ -116,9 +116,20 @@ internal sealed class Calls(Bench bench)
         var transactions = bench.Services.GetRequiredService<ITransactionTemplate>();
         var options = new TransactionOptions(writeConcern: WriteConcern.WMajority);
 
+        Bench.RequireEqual(await StoredBy(Ours), await StoredBy(Theirs));
+
         var costs = await Rounds.Run(rounds, Repeated(calls, Ours), Repeated(calls, Theirs));
         Bench.RequireEqual(await customers.CountAsync(), Rows + (2 * rounds * 2 * calls * 2));
         Print(new("a transaction of two writes", "`WithTransactionAsync`", 1.15, 1.10, calls), costs[0], costs[1]);
+
+        async Task<List<Customer>> StoredBy(Func<int, Task> transaction)
+        {
+            await transaction(-1);
+            var stored = await _driver.Find(each => each.Number == -1).ToListAsync();
+            await _driver.DeleteManyAsync(each => each.Number == -1);
+            stored.ForEach(customer => customer.Id = default);
+            return stored;
+        }
 
         Task Ours(int number) => transactions.ExecuteAsync(async token =>
         {

@@ -9,18 +9,27 @@ internal sealed class Growth(Bench bench)
     {
         await bench.Customers.SaveAllAsync(Customer.Many(100_000));
         await bench.Template.SaveAllAsync(Order.Many(5000));
+        var customers = bench.Driver.GetCollection<Customer>("customer");
         Bench.PrintHeader("ten times the", "from", "wall time", "client CPU", "allocated");
-        await Compare("rows read", 10_000, rows => Rounds.Of(() => bench.Customers.FindByNumberLessThanAsync(rows)));
-        await Compare("rows read by the driver alone", 10_000, rows => Rounds.Of(
-            () => bench.Driver.GetCollection<Customer>("customer").Find(each => each.Number < rows).ToListAsync()));
-        await Compare("references loaded", 3000, references => Rounds.Of(
-            () => bench.Template.FindAsync<Order>("{}", Sort.Unsorted, new Limit(references / 6))));
+        await Compare("rows read", 10_000, rows => Giving(
+            rows, async () => (await bench.Customers.FindByNumberLessThanAsync(rows)).Count));
+        await Compare("rows read by the driver alone", 10_000, rows => Giving(
+            rows, async () => (await customers.Find(each => each.Number < rows).ToListAsync()).Count));
+        await Compare("references loaded", 3000, references => Giving(references, async () =>
+        {
+            var orders = await bench.Template.FindAsync<Order>("{}", Sort.Unsorted, new Limit(references / 6));
+            return orders.Sum(order => order.Products.Count);
+        }));
         await Compare("entities in a cascade", 1400, entities => () =>
         {
             var orders = Order.Many(entities / 7);
-            return Task.FromResult<Func<Task>>(() => bench.Template.SaveAllAsync(orders));
+            return Giving(entities, async () => (await bench.Template.SaveAllAsync(orders))
+                .Sum(order => order.Products.Select(it => it.Id).Append(order.Id).Count(id => id != ObjectId.Empty)))();
         });
     }
+
+    private static Contender Giving(int expected, Func<Task<int>> work) =>
+        Rounds.Of(async () => Bench.RequireEqual(await work(), expected));
 
     private static async Task Compare(string what, int size, Func<int, Contender> work)
     {

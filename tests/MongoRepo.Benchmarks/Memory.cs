@@ -10,14 +10,18 @@ internal sealed class Memory(Bench bench)
 
     public async Task Measure()
     {
-        Bench.PrintHeader("documents", "importing a file", "its time", "streaming");
+        // The imports come first: the driver keeps the buffers of a stream's large replies in its pool.
+        var imports = new List<(int Count, double Megabytes, double Seconds)>();
         foreach (var count in new[] { 100_000, 1_000_000 })
         {
-            await bench.Template.DropCollectionAsync<Customer>();
             var started = Stopwatch.GetTimestamp();
-            var importing = await Import(count);
-            var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
-            Bench.PrintRow($"{count:N0}", $"{importing:F0} MB", $"{seconds:F0} s", $"{await Stream(count):F0} MB");
+            imports.Add((count, await Import(count), Stopwatch.GetElapsedTime(started).TotalSeconds));
+        }
+
+        Bench.PrintHeader("documents", "importing a file", "its time", "streaming");
+        foreach (var (count, megabytes, seconds) in imports)
+        {
+            Bench.PrintRow($"{count:N0}", $"{megabytes:F0} MB", $"{seconds:F0} s", $"{await Stream(count):F0} MB");
         }
     }
 
@@ -31,6 +35,8 @@ internal sealed class Memory(Bench bench)
         return fields.ToJsonString();
     }
 
+    private IMongoTemplate CollectionOf(int count) => bench.Template.ForCollection($"customers{count}");
+
     private async Task<double> Import(int count)
     {
         var path = Path.GetTempFileName();
@@ -39,7 +45,7 @@ internal sealed class Memory(Bench bench)
             await File.WriteAllLinesAsync(path, Enumerable.Range(0, count).Select(Line));
             var peak = new Peak();
             var options = new ImportOptions { Progress = peak };
-            Bench.RequireEqual(await bench.Template.ImportJsonAsync<Customer>(path, options), count);
+            Bench.RequireEqual(await CollectionOf(count).ImportJsonAsync<Customer>(path, options), count);
             return peak.Megabytes;
         }
         finally
@@ -52,7 +58,7 @@ internal sealed class Memory(Bench bench)
     {
         var seen = 0;
         var peak = 0.0;
-        await foreach (var _ in bench.Customers.StreamAllAsync())
+        await foreach (var _ in CollectionOf(count).StreamAsync<Customer>("{}"))
         {
             peak = ++seen % SampleEvery == 0 ? Math.Max(peak, LiveMegabytes()) : peak;
         }

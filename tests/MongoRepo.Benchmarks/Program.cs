@@ -8,7 +8,9 @@ var parts = new Dictionary<string, Func<Task>>
     ["growth"] = () => Bench.Run(bench => new Growth(bench).Measure()),
     ["memory"] = () => Bench.Run(bench => new Memory(bench).Measure()),
     ["startup"] = Startup.Measure,
-    ["in-process"] = () => Task.FromResult(BenchmarkRunner.Run<InProcess>()),
+    ["in-process"] = () => BenchmarkRunner.Run<InProcess>().Reports is [_, ..] all && all.All(report => report.Success)
+        ? Task.CompletedTask
+        : throw new InvalidOperationException("A benchmark did not run. The output above says why."),
 };
 
 if (args is [Startup.ChildCommand, var repositories])
