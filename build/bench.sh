@@ -5,4 +5,4 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 build/mongodb.sh
-exec dotnet run --project tests/MongoRepo.Benchmarks --configuration Release --disable-build-servers -- "$@"
+exec dotnet run --project tests/MongoRepo.Benchmarks --configuration Release -- "$@"

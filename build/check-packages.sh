@@ -14,7 +14,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 # An empty cache, so that no earlier build of the same version is taken.
-export NUGET_PACKAGES=$scratch/cache MSBUILDDISABLENODEREUSE=1 UseSharedCompilation=false
+export NUGET_PACKAGES=$scratch/cache
 dotnet new console --output "$scratch/Shop" --no-restore --no-update-check >/dev/null
 cd "$scratch/Shop"
 echo '<configuration />' >nuget.config

@@ -39,7 +39,10 @@ install_debian_packages() {
   [ ${#missing[@]} -gt 0 ] || return 0
 
   local command="apt-get update && apt-get install -y --no-install-recommends ${missing[*]}"
-  has apt-get || fail "no MongoDB found. Put mongod on PATH, start Docker, or set MONGOREPO_TEST_URI."
+  if ! has apt-get; then
+    [ "$wanted" != --binary ] || fail 'the fault tests need a mongod. Put one on PATH or in MONGOREPO_MONGOD_DIR.'
+    fail 'no MongoDB found. Put mongod on PATH, start Docker, or set MONGOREPO_TEST_URI.'
+  fi
   [ "$(id -u)" = 0 ] || fail "the fallback server needs ${missing[*]}. Run this, then try again: sudo sh -c '$command'"
   say "installing Debian packages for the fallback server: ${missing[*]}"
   DEBIAN_FRONTEND=noninteractive sh -c "$command" >/dev/null
@@ -69,7 +72,7 @@ LAUNCHER
 }
 
 if [ -x "$cache/mongod" ]; then
-  has wine || [ -n "${MONGOREPO_TEST_URI:-}" ] || install_debian_packages
+  has wine || has_binary || [ -n "${MONGOREPO_TEST_URI:-}" ] || install_debian_packages
 elif ! server_is_at_hand; then
   install_debian_packages
   mkdir -p "$cache"

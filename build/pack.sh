@@ -9,5 +9,5 @@ export SOURCE_DATE_EPOCH
 mkdir -p artifacts/packages
 rm -f artifacts/packages/*nupkg
 for project in src/MongoRepo src/MongoRepo.Testing; do
-  dotnet pack "$project" --configuration Release --output artifacts/packages --disable-build-servers
+  dotnet pack "$project" --configuration Release --output artifacts/packages
 done

@@ -12,10 +12,11 @@ fi
 
 if [ $# -eq 2 ] && [ "$1" = --uri ]; then
   export MONGOREPO_TEST_URI=$2
+  unset MONGOREPO_TEST_SERVER
 elif [ $# -gt 0 ]; then
   echo "usage: build/run.sh [$(cd samples && echo */ | tr -d / | tr ' ' '|')] [--uri mongodb://...]" >&2
   exit 2
 fi
 
 build/mongodb.sh
-exec dotnet run --project "samples/$sample" --configuration Release --disable-build-servers
+exec dotnet run --project "samples/$sample" --configuration Release
