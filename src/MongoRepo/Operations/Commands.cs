@@ -24,9 +24,8 @@ internal sealed class Commands(EntityCollection collection)
 
     private readonly Ambient _ambient = collection.Runtime.Ambient;
     private readonly Inspector _inspector = new(collection);
-    private readonly IMongoCollection<BsonDocument> _driver = collection.Driver;
-    private readonly IMongoCollection<EncodedDocument> _writes =
-        collection.Driver.Database.GetCollection<EncodedDocument>(collection.Name);
+    private readonly IMongoCollection<BsonDocument> _driver = Reach<BsonDocument>(collection);
+    private readonly IMongoCollection<EncodedDocument> _writes = Reach<EncodedDocument>(collection);
 
     public static UpdateDefinition<T> UpdateOf<T>(BsonValue changes) => changes is BsonArray stages
         ? new PipelineUpdateDefinition<T>(PipelineDefinition<T, T>.Create(stages.Select(stage => stage.AsBsonDocument)))
@@ -69,7 +68,7 @@ internal sealed class Commands(EntityCollection collection)
         var stages = Restrict(aggregate.Pipeline());
         collection.RequireSendable([.. stages]);
         await _inspector.Pipeline(aggregate, call).ConfigureAwait(false);
-        var driver = For(aggregate.Options);
+        var driver = For(aggregate.IsLocalOnly ? aggregate.Options with { SeesLatest = true } : aggregate.Options);
         var pipeline = PipelineDefinition<BsonDocument, T>.Create(stages, rows);
         var options = new AggregateOptions
         {
@@ -189,6 +188,9 @@ internal sealed class Commands(EntityCollection collection)
         }
     }
 
+    private static IMongoCollection<T> Reach<T>(EntityCollection of) =>
+        of.Driver.Database.GetCollection<T>(of.Name, VersionConcerns.For(of.Entity, of.Runtime.Client.Settings));
+
     // A read of one result ends in its first reply, and the end of a transaction closes that one's cursors.
     private static Func<IClientSessionHandle?, Call, ValueTask<T>> Opening<T>(
         ReadCommand read, IMongoCollection<BsonDocument> from, Func<IClientSessionHandle?, Call, ValueTask<T>> open) =>
@@ -221,10 +223,13 @@ internal sealed class Commands(EntityCollection collection)
     }
 
     // In a transaction, the driver takes the transaction's read preference, which is the primary.
-    private IMongoCollection<BsonDocument> For(QueryOptions options) =>
-        options.ReadPreference is { } wanted && !wanted.Equals(_driver.Settings.ReadPreference)
-            ? _driver.WithReadPreference(wanted)
-            : _driver;
+    private IMongoCollection<BsonDocument> For(QueryOptions options)
+    {
+        var driver = options.SeesLatest ? collection.Driver : _driver;
+        return options.ReadPreference is { } wanted && !wanted.Equals(driver.Settings.ReadPreference)
+            ? driver.WithReadPreference(wanted)
+            : driver;
+    }
 
     private BsonDocument Restrict(BsonDocument filter)
     {

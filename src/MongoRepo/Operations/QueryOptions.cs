@@ -25,6 +25,9 @@ public sealed record QueryOptions
     /// <summary>The filters for the <c>$[name]</c> steps of an update, with stored names.</summary>
     public IReadOnlyList<ArrayFilterDefinition>? ArrayFilters { get; init; }
 
+    /// <summary>Whether a read does without <see cref="Operations.VersionConcerns"/>.</summary>
+    internal bool SeesLatest { get; init; }
+
     internal QueryOptions ForWrite() => MaxTime is null ? this : throw new InvalidOperationException(
         "An update or a delete cannot have a MaxTime. Give it a cancellation token, or a transaction's Timeout.");
 }

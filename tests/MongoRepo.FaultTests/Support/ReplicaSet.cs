@@ -14,7 +14,7 @@ public sealed class ReplicaSet
     private static readonly List<Member> Members = [];
 
     public static string ConnectionString =>
-        $"mongodb://{string.Join(',', Members.Select(member => member.Address))}/?replicaSet={Name}&w=majority";
+        $"mongodb://{string.Join(',', Members.Select(member => member.Address))}/?replicaSet={Name}";
 
     [OneTimeSetUp]
     public static async Task Start()
@@ -56,6 +56,8 @@ public sealed class ReplicaSet
             "the replica set is whole");
         return Members[primary];
     }
+
+    public static IEnumerable<Member> Without(Member one) => Members.Where(member => member != one);
 
     private static Task<BsonDocument?[]> Hellos() => Task.WhenAll(Members.Select(member => member.Hello()));
 }

@@ -80,9 +80,10 @@ public sealed class DeclaredQueryTests : DatabaseTest
     public async Task Query_WithPropertyNames_SendsStoredNames()
     {
         Assert.That((await Sales.LargeAsync(20, "tea")).Select(sale => sale.Id), Is.EqualTo([2, 3]));
-        Assert.That(
-            Sent("find"),
-            Bson.Is("{ find: 'sale', filter: { total: { $gte: 20 }, 'lines.product': 'tea' }, sort: { total: -1 } }"));
+        Assert.That(Sent("find"), Bson.Is("""
+            { find: 'sale', filter: { total: { $gte: 20 }, 'lines.product': 'tea' }, sort: { total: -1 },
+              readConcern: { level: 'majority' } }
+            """));
     }
 
     [Test]
@@ -153,7 +154,7 @@ public sealed class DeclaredQueryTests : DatabaseTest
         Assert.That(await Sales.FindByBuyerAsync("ANN"), Has.Count.EqualTo(2));
         Assert.That(Sent("find"), Bson.Is("""
             { find: 'sale', filter: { buyer: 'ANN' }, hint: '_id_', maxTimeMS: 9000,
-              collation: { locale: 'en', strength: 2 } }
+              collation: { locale: 'en', strength: 2 }, readConcern: { level: 'majority' } }
             """));
         Assert.That(Commands.Named("find")[0].Body["$readPreference"]["mode"], Bson.Is("'primaryPreferred'"));
     }

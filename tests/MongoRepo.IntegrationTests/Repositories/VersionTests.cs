@@ -2,6 +2,9 @@ namespace MongoRepo.IntegrationTests.Repositories;
 
 public sealed class VersionTests : DatabaseTest
 {
+    public sealed record Unversioned(int Id);
+
+    public sealed record Tally(int Id, [property: Version] int Version = 0);
     public sealed record Account
     {
         public string? Id { get; init; }
@@ -11,6 +14,38 @@ public sealed class VersionTests : DatabaseTest
     }
 
     private IRepository<Account> Accounts => Repository<Account>();
+
+    [TestCase(null, null, "majority", "majority")]
+    [TestCase(null, 1, null, "1")]
+    [TestCase(ReadConcernLevel.Local, null, "local", null)]
+    public async Task Concerns_AreTheMajorityUnlessTheClientNamesItsOwn(
+        ReadConcernLevel? level, int? w, string? read, string? written)
+    {
+        var template = Container(options => options.ConfigureClient = client =>
+        {
+            client.ReadConcern = new ReadConcern(level);
+            client.WriteConcern = w is null ? WriteConcern.Acknowledged : new WriteConcern(w.Value);
+        }).GetRequiredService<IMongoTemplate>();
+
+        await template.SaveAsync(new Tally(1));
+        await template.FindByIdAsync<Tally>(1);
+
+        Assert.That(Sent("find").GetValue("readConcern", null)?["level"].ToString(), Is.EqualTo(read));
+        Assert.That(Sent("update").GetValue("writeConcern", null)?["w"].ToString(), Is.EqualTo(written));
+    }
+
+    [Test]
+    public async Task Concerns_NoVersionOrAStageThatRefusesTheMajority_AreNotSent()
+    {
+        await Template.SaveAsync(new Tally(1));
+
+        await Template.FindByIdAsync<Unversioned>(1);
+        var indexes = await Template.AggregateAsync(
+            PipelineDefinition<Tally, BsonDocument>.Create("{ $indexStats: {} }"));
+
+        Assert.That(indexes.Single()["name"].AsString, Is.EqualTo("_id_"));
+        Assert.That(Sent("find").Names.Concat(Sent("aggregate").Names), Does.Not.Contain("readConcern"));
+    }
 
     [Test]
     public async Task Save_EachTime_RaisesTheVersionFromOne()

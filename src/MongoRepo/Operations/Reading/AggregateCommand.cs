@@ -18,6 +18,10 @@ internal sealed record AggregateCommand(IReadOnlyList<BsonDocument> Stages) : Re
 
     public bool Writes => Stages is [.., var last] && (last.Contains("$out") || last.Contains("$merge"));
 
+    /// <summary>Whether it starts with a stage that reads statistics or a search index, and no snapshot.</summary>
+    public bool IsLocalOnly => Stages is [var first, ..] && first.GetElement(0).Name is "$collStats" or "$indexStats"
+        or "$planCacheStats" or "$listSearchIndexes" or "$search" or "$searchMeta" or "$vectorSearch";
+
     /// <summary>A pipeline with the order, limit, fields and options of a find.</summary>
     public static AggregateCommand Like(FindCommand find, IReadOnlyList<BsonDocument> stages) => new(stages)
     {

@@ -12,6 +12,8 @@ internal static class UnknownOutcome
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
+    private static readonly QueryOptions Latest = QueryOptions.Primary with { SeesLatest = true };
+
     public static async ValueTask Settle(
         EntityCollection collection,
         List<PendingWrite> writes,
@@ -45,7 +47,7 @@ internal static class UnknownOutcome
         var stored = new Dictionary<BsonValue, BsonDocument>();
         foreach (var chunk in IdLookup.Chunks(ids))
         {
-            var find = new FindCommand(collection.Entity.Id.MatchAny(chunk)) { Options = QueryOptions.Primary };
+            var find = new FindCommand(collection.Entity.Id.MatchAny(chunk)) { Options = Latest };
             foreach (var document in await find.ReadStored(collection, call).ConfigureAwait(false))
             {
                 stored[document["_id"]] = document;
