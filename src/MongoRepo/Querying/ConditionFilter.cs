@@ -90,6 +90,7 @@ internal sealed class ConditionFilter
         _ => Filters.Equal(_field, Store(argument)),
     };
 
+    // Items that are compared by a pattern, an id or an instant have to be compared one by one.
     private BsonDocument WholeList(List<object?> items) =>
         !_ignoreCase && _path.Reference is not { IsDbRef: true } && _path.OrderField == _field
         ? Filters.Equal(_field, new BsonArray(items.Select(Store)))

@@ -54,9 +54,8 @@ internal static class ClassMaps
     }
 
     /// <summary>Whether the application has said that a member is stored, and no rule has guessed it.</summary>
-    public static bool IsAskedFor(MemberInfo member) =>
-        MarksOfStoredMembers.Any(member.IsDefined) || member.GetCustomAttributes().Any(
-            it => it is IBsonMemberMapAttribute)
+    public static bool IsAskedFor(MemberInfo member) => MarksOfStoredMembers.Any(member.IsDefined)
+        || member.GetCustomAttributes().Any(mark => mark is IBsonMemberMapAttribute)
         || DriverRegistrations.ClassMap(member.DeclaringType!) is not null;
 
     private static BsonClassMap CreateOutline(Type type)

@@ -38,8 +38,8 @@ internal static class ExactCodes
             var stored = BsonValues.Read(reader);
             reader.ReturnToBookmark(start);
             var value = driver.Deserialize(context, args);
-            return stored.IsNumeric && AsStored(type, value) == stored ? value : throw Mismatch.Reading(
-                type, typeof(T));
+            var isExact = stored.IsNumeric && AsStored(type, value) == stored;
+            return isExact ? value : throw Mismatch.Reading(type, typeof(T));
         }
 
         private BsonValue AsStored(BsonType type, T value) =>

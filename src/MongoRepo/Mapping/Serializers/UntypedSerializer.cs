@@ -15,11 +15,16 @@ internal sealed class UntypedSerializer(ObjectSerializer driver, MappingModel ma
 {
     private const string ValueField = "_v";
 
+    private IBsonSerializer<List<object?>?> Items => field ??= new CollectionSerializer<List<object?>, object?>(this);
+
+    private IBsonSerializer<IDictionary<string, object?>?> Fields => field ??=
+        new DictionarySerializer<IDictionary<string, object?>, string, object?>(StringSerializer.Instance, this, null);
+
     public override object? Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args) =>
         context.Reader.GetCurrentBsonType() switch
         {
             BsonType.Array when context.DynamicArraySerializer?.ValueType == typeof(List<object>) =>
-                mapping.GetSerializer<List<object>>().Deserialize(context),
+                Items.Deserialize(context),
             BsonType.Document => ReadDocument(context, args),
             _ => driver.Deserialize(context, args),
         };
@@ -29,11 +34,11 @@ internal sealed class UntypedSerializer(ObjectSerializer driver, MappingModel ma
         var type = value?.GetType() ?? typeof(object);
         if (type == typeof(List<object>))
         {
-            mapping.GetSerializer(type).Serialize(context, value);
+            Items.Serialize(context, value);
         }
         else if (value is ExpandoObject fields)
         {
-            mapping.GetSerializer<IDictionary<string, object?>>().Serialize(context, fields);
+            Fields.Serialize(context, fields);
         }
         else if (IsWalked(type) && driver.AllowedSerializationTypes(type))
         {
@@ -56,7 +61,7 @@ internal sealed class UntypedSerializer(ObjectSerializer driver, MappingModel ma
         if (type == typeof(object) && context.DynamicDocumentSerializer?.ValueType == typeof(ExpandoObject))
         {
             IDictionary<string, object?> fields = new ExpandoObject();
-            foreach (var field in mapping.GetSerializer<Dictionary<string, object?>>().Deserialize(context))
+            foreach (var field in Fields.Deserialize(context)!)
             {
                 fields.Add(field);
             }
