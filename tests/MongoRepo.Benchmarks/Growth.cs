@@ -23,8 +23,12 @@ internal sealed class Growth(Bench bench)
         await Compare("entities in a cascade", 1400, entities => () =>
         {
             var orders = Order.Many(entities / 7);
-            return Giving(entities, async () => (await bench.Template.SaveAllAsync(orders))
-                .Sum(order => order.Products.Select(it => it.Id).Append(order.Id).Count(id => id != ObjectId.Empty)))();
+            return Task.FromResult<Func<Task>>(async () =>
+            {
+                await bench.Template.SaveAllAsync(orders);
+                var ids = orders.SelectMany(order => order.Products.Select(product => product.Id).Append(order.Id));
+                Bench.RequireEqual(ids.Count(id => id != ObjectId.Empty), entities);
+            });
         });
     }
 

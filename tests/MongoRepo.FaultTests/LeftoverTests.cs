@@ -87,7 +87,7 @@ public sealed class LeftoverTests : FaultTest
     {
         using var stop = new CancellationTokenSource();
         _onCommand = name => stop.CancelAfter(name == command ? 200 : Timeout.Infinite);
-        await Fail("{ times: 1 }", $"{{ failCommands: ['{command}'], blockConnection: true, blockTimeMS: 1000 }}");
+        await HoldUp(command, milliseconds: 1000);
 
         await Assert.CatchAsync<OperationCanceledException>(
             () => inTransaction ? Transactions.ExecuteAsync(WriteAndRead, null, stop.Token) : Read(stop.Token));

@@ -113,8 +113,7 @@ public sealed class LostReplyTests : FaultTest
     {
         await Template.CreateCollectionAsync<Note>();
         await Template.CreateCollectionAsync<Binder>();
-        var before = await Fail(
-            "{ times: 1 }", $"{{ failCommands: ['{command}'], blockConnection: true, blockTimeMS: 2500 }}");
+        var before = await HoldUp(command, milliseconds: 2500);
 
         var saved = await Template.SaveAsync(new Binder(new Note()));
 
@@ -127,8 +126,7 @@ public sealed class LostReplyTests : FaultTest
     /// <summary>Cancels the save of an edit while the server holds it up, and gives the end of that hold.</summary>
     private async Task<Task> GiveUpOnSaving(Note note, string command)
     {
-        var before = await Fail(
-            "{ times: 1 }", $"{{ failCommands: ['{command}'], blockConnection: true, blockTimeMS: 1500 }}");
+        var before = await HoldUp(command, milliseconds: 1500);
         using var stop = new CancellationTokenSource();
         note.Edits++;
         var saving = Template.SaveAsync(note, stop.Token);

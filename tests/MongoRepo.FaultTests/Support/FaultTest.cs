@@ -60,4 +60,8 @@ public abstract class FaultTest
         command["data"]["appName"] = DatabaseName;
         return (await Primary.Admin.RunCommandAsync<BsonDocument>(command))["count"].ToInt64();
     }
+
+    /// <summary>Has the primary hold up the next command of a kind, and then run it.</summary>
+    protected Task<long> HoldUp(string command, int milliseconds) =>
+        Fail("{ times: 1 }", $"{{ failCommands: ['{command}'], blockConnection: true, blockTimeMS: {milliseconds} }}");
 }

@@ -5,6 +5,7 @@ public sealed class VersionTests : DatabaseTest
     public sealed record Unversioned(int Id);
 
     public sealed record Tally(int Id, [property: Version] int Version = 0);
+
     public sealed record Account
     {
         public string? Id { get; init; }

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Dynamic;
 using MongoDB.Bson;
 using MongoDB.Bson.IO;
@@ -40,9 +41,9 @@ internal sealed class UntypedSerializer(ObjectSerializer driver, MappingModel ma
         {
             Fields.Serialize(context, fields);
         }
-        else if (IsWalked(type) && driver.AllowedSerializationTypes(type))
+        else if (value is IEnumerable && IsWalked(type) && driver.AllowedSerializationTypes(type))
         {
-            WriteWithItsType(context, value!);
+            WriteWithItsType(context, value);
         }
         else
         {
