@@ -24,6 +24,17 @@ internal readonly record struct Call(bool IsAsync, CancellationToken Token)
         return default;
     }
 
+    /// <exception cref="TimeoutException">The task has not ended within the limit.</exception>
+    public ValueTask Await(Task task, TimeSpan limit)
+    {
+        if (IsAsync)
+        {
+            return new ValueTask(task.WaitAsync(limit, Token));
+        }
+
+        return task.Wait(limit, Token) ? default : throw new TimeoutException();
+    }
+
     /// <summary>Waits for the application's own asynchronous code, which has no blocking form.</summary>
     public ValueTask Await(Func<Task> callback)
     {

@@ -30,6 +30,17 @@ public sealed class MongoRepoOptions
     public TimeSpan IndexTimeout { get; set; } = TimeSpan.FromMinutes(1);
 
     /// <summary>
+    /// Whether a save writes only what has changed since its entity was loaded or last saved, as if every class had
+    /// <see cref="TrackChangesAttribute"/>. The default is false.
+    /// </summary>
+    public bool TrackChanges { get; set; }
+
+    /// <summary>
+    /// Whether a set-up that runs, but is probably a mistake, is an error and not a warning. The default is false.
+    /// </summary>
+    public bool Strict { get; set; }
+
+    /// <summary>
     /// Whether entities are checked against their DataAnnotations before a write. The default is false.
     /// </summary>
     public bool ValidateOnSave { get; set; }

@@ -70,8 +70,7 @@ public static class MongoRepoServiceCollectionExtensions
         services.AddOptions<MongoRepoOptions>().Configure(configure);
         services.AddSingleton<IValidateOptions<MongoRepoOptions>, OptionsValidator>();
         services.AddSingleton<ClientLease>();
-        services.AddSingleton(each => new MappingModel(
-            OptionsOf(each).Mapping, converter => ActivatorUtilities.GetServiceOrCreateInstance(each, converter)));
+        services.AddSingleton(CreateMapping);
         services.AddSingleton<IMongoMapper>(each => new Mapper(each.GetRequiredService<MappingModel>()));
         services.AddSingleton(each => new IndexKeeper(OptionsOf(each).CreateIndexes, OptionsOf(each).IndexTimeout));
         services.AddSingleton(CreateRuntime);
@@ -122,6 +121,15 @@ public static class MongoRepoServiceCollectionExtensions
     private static MongoRepoOptions OptionsOf(IServiceProvider services) =>
         services.GetRequiredService<IOptions<MongoRepoOptions>>().Value;
 
+    private static MappingModel CreateMapping(IServiceProvider services)
+    {
+        var options = OptionsOf(services);
+        return new MappingModel(options.Mapping, type => ActivatorUtilities.GetServiceOrCreateInstance(services, type))
+        {
+            TracksChanges = options.TrackChanges,
+        };
+    }
+
     private static MongoRuntime CreateRuntime(IServiceProvider services)
     {
         var options = OptionsOf(services);
@@ -134,6 +142,7 @@ public static class MongoRepoServiceCollectionExtensions
         var lifecycles = new Lifecycles(services, services.GetRequiredService<MappingModel>(), options.ValidateOnSave);
         return new MongoRuntime(client, lifecycles, databases, services.GetRequiredService<IndexKeeper>(), telemetry)
         {
+            Mistakes = new SetupMistakes(telemetry.Logger, options.Strict),
             WarnsOfScans = options.WarnOnCollectionScans,
         };
     }

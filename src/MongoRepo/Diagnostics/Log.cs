@@ -17,6 +17,9 @@ internal static partial class Log
     [LoggerMessage(4, LogLevel.Debug, "The work of a transaction runs again, for attempt {Attempt}.")]
     public static partial void RetryingTransaction(this ILogger logger, int attempt);
 
+    [LoggerMessage(5, LogLevel.Warning, "{Mistake}")]
+    public static partial void ProbableMistake(this ILogger logger, string mistake);
+
     [LoggerMessage(10, LogLevel.Information, "The migration '{Migration}' is applied.")]
     public static partial void MigrationApplied(this ILogger logger, string migration);
 

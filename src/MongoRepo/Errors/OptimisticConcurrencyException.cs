@@ -1,6 +1,9 @@
 namespace MongoRepo;
 
-/// <summary>An entity with a <see cref="VersionAttribute"/> was changed or deleted since it was loaded.</summary>
+/// <summary>
+/// An entity's document is not what a write took it to be: it has another <see cref="VersionAttribute">version</see>,
+/// or it is gone. Nothing of that entity was written.
+/// </summary>
 public sealed class OptimisticConcurrencyException : EntityWriteException
 {
     /// <summary>Creates the exception.</summary>
@@ -8,4 +11,7 @@ public sealed class OptimisticConcurrencyException : EntityWriteException
         : base(message)
     {
     }
+
+    /// <summary>Whether the document is gone, and not merely changed.</summary>
+    public bool IsMissing { get; init; }
 }

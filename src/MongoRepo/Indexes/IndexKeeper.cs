@@ -3,7 +3,6 @@ using MongoDB.Bson;
 using MongoDB.Driver;
 using MongoRepo.Mapping;
 using MongoRepo.Operations;
-using MongoRepo.Operations.Writing;
 
 namespace MongoRepo.Indexes;
 

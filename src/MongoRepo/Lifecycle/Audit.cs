@@ -5,7 +5,7 @@ using MongoRepo.Mapping;
 namespace MongoRepo.Lifecycle;
 
 /// <summary>A value for an audited member.</summary>
-internal readonly record struct Stamp(MemberModel Member, object? Value, bool IsCreation);
+internal readonly record struct AuditValue(MemberModel Member, object? Value, bool IsCreation);
 
 /// <summary>The audited members of an entity type, and where their values come from.</summary>
 internal sealed class Audit
@@ -37,11 +37,14 @@ internal sealed class Audit
     public static bool IsUnset(object? value) =>
         value is null or "" || (value is ValueType && value.Equals(Activator.CreateInstance(value.GetType())));
 
-    public IEnumerable<Stamp> Now()
+    /// <summary>Whether a field is that of one of <see cref="Created"/>.</summary>
+    public bool IsCreation(string field) => Created.Count > 0 && Created.Any(member => member.FieldName == field);
+
+    public IEnumerable<AuditValue> Now()
     {
         // A BSON date has milliseconds, and the value in memory is to equal the stored one.
         var now = DateTimeOffset.FromUnixTimeMilliseconds(_clock.GetUtcNow().ToUnixTimeMilliseconds());
-        return _members.Select(each => new Stamp(each.Member, each.Value(now), each.IsCreation));
+        return _members.Select(each => new AuditValue(each.Member, each.Value(now), each.IsCreation));
     }
 
     private static Func<DateTimeOffset, object?> Date(MemberModel member) =>

@@ -49,7 +49,7 @@ public interface IBeforeDeleteCallback<in T> : IEntityCallback
     Task BeforeDeleteAsync(T entity, CancellationToken cancellationToken);
 }
 
-/// <summary>Runs after an entity is deleted. The transaction may yet roll that back.</summary>
+/// <summary>Runs after an entity is deleted. The caller's transaction may yet roll that back.</summary>
 public interface IAfterDeleteCallback<in T> : IEntityCallback
 {
     /// <summary>Gets the entity as it was.</summary>

@@ -64,6 +64,19 @@ internal abstract class EntityId(MemberModel member)
 
     public BsonValue Store(object? id) => BsonValues.FromArgument(Member.Serializer, id);
 
+    /// <summary>A stored id as its entity would store it: 5 for 5.0, or an ObjectId for its text.</summary>
+    public BsonValue Canonical(BsonValue stored)
+    {
+        try
+        {
+            return stored.IsObjectId ? stored : Store(BsonValues.To(Member.Serializer, stored));
+        }
+        catch (MappingException)
+        {
+            return stored;
+        }
+    }
+
     /// <summary>Every stored value that this id may have.</summary>
     public BsonValue[] FormsOf(BsonValue id) =>
         Member.Serializer is StringIdSerializer ? StringIdSerializer.FormsOf(id) : [id];

@@ -3,6 +3,7 @@ using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
 using MongoRepo.Mapping.Discovery;
+using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 
@@ -15,6 +16,7 @@ internal sealed class EntityModel
     private readonly Current<TargetRole> _role;
     private readonly Current<IReadOnlyList<EntityModel>> _family;
     private readonly Current<MemberModel?> _stampOfSubtypeOnly;
+    private readonly Current<bool> _hasSubtypeWithState;
     private readonly Lazy<ShardKey?> _shardKey;
     private bool _referencesAreChecked;
 
@@ -44,6 +46,8 @@ internal sealed class EntityModel
             : Generic.Create<IBsonSerializer>(typeof(EntitySerializer<>), [type], this);
         Root = new PropertyPath(this);
         NamesCollection = document?.Collection is not null;
+        IsTracked = !IsUntyped && (mapping.TracksChanges || type.IsDefined(typeof(TrackChangesAttribute)));
+        _hasSubtypeWithState = new(() => TypeCatalog.Generation, FindSubtypeWithState);
         _role = new(() => mapping.Targets.Generation, () => mapping.Targets.RoleOf(type));
         _shardKey = new(() => ShardKey.For(this), LazyThreadSafetyMode.PublicationOnly);
         _family = new(() => TypeCatalog.Generation, FindFamily);
@@ -79,7 +83,7 @@ internal sealed class EntityModel
     public bool IsUntyped { get; }
 
     /// <summary>The field that names exactly this type in a document, where it has one.</summary>
-    public BsonElement? TypeName => Documents.TypeNameAs(RootType);
+    public BsonElement? TypeName => IsUntyped ? null : Documents.TypeNameAs(RootType);
 
     /// <summary>The member-by-member view of the type.</summary>
     public IDocumentSerializer Documents { get; }
@@ -99,6 +103,22 @@ internal sealed class EntityModel
     /// <summary>What this entity is to those that refer to it.</summary>
     public TargetRole Role => _role.Value;
 
+    /// <summary>Whether a save writes only what has changed.</summary>
+    public bool IsTracked { get; }
+
+    /// <summary>
+    /// Whether the class does not list all its fields, so that only what an instance last wrote shows which of them
+    /// it has removed.
+    /// </summary>
+    public bool HasOpenFields => !IsUntyped && (HasCustomSerializer || Documents.Model.CatchAll is not null);
+
+    /// <summary>Whether its instances remember what they were when they were last loaded or saved.</summary>
+    public bool KeepsSnapshot => IsTracked || HasOpenFields || Role.HasFlag(TargetRole.Cascaded);
+
+    /// <summary>Whether instances of this type, or of some subtype, have to remember where they are stored.</summary>
+    public bool NeedsState =>
+        IsTracked || Role != TargetRole.None || ShardKey is not null || _hasSubtypeWithState.Value;
+
     /// <summary>This entity, then the topmost subtype in each other collection that holds subtypes.</summary>
     public IReadOnlyList<EntityModel> Family => _family.Value;
 
@@ -109,30 +129,40 @@ internal sealed class EntityModel
     public string? TypeField => _hierarchy.IsPolymorphic ? _hierarchy.ElementName : null;
 
     /// <summary>Narrows a filter to this type and its subtypes, where the collection holds others too.</summary>
-    public BsonDocument Restrict(BsonDocument filter)
+    public BsonDocument Restrict(BsonDocument filter) => Restrict(filter, Type);
+
+    /// <summary>Narrows a filter of this type's collection to a subtype and its own subtypes.</summary>
+    public BsonDocument Restrict(BsonDocument filter, Type subtype)
     {
-        if (RootType == Type)
+        if (RootType == subtype || IsUntyped)
         {
             return filter;
         }
 
-        var names = new BsonArray(_hierarchy.GetDiscriminatorsForTypeAndSubTypes(Type));
+        var names = new BsonArray(_hierarchy.GetDiscriminatorsForTypeAndSubTypes(subtype));
         return Filters.And(filter, new BsonDocument(_hierarchy.ElementName, new BsonDocument("$in", names)));
     }
 
     /// <summary>Whether an instance has neither an id nor a document.</summary>
-    public bool IsNew(object entity) => Id.IsUnset(entity) && StateOf(entity) is not { IsStored: true };
+    public bool IsNew(object entity) => Id.IsUnset(entity) && StateOf(entity) is not { IsIdAccepted: true };
+
+    /// <summary>Whether the id and the version of a stored instance show that it is one, with no state.</summary>
+    public bool ShowsStored(object entity) => !Id.IsUnset(entity) && Version?.ShowsStored(entity) != false;
+
+    /// <summary>Whether <see cref="DocumentAttribute"/> puts this type elsewhere than one of its bases.</summary>
+    public bool IsDeclaredApartFrom(EntityModel baseType) => IsDeclaredApart(DocumentOf(Type), baseType);
 
     /// <summary>What is known of an instance's document. With another id, it stands for another document.</summary>
     public EntityState? StateOf(object entity) =>
         Mapping.States.Find(entity) is { } state && Equals(state.Id, Id.Member.GetValue(entity)) ? state : null;
 
-    public bool Cascades(CascadeType operation)
+    /// <summary>Whether any of the operations cascades through any reference.</summary>
+    public bool Cascades(CascadeType operations)
     {
         var references = Documents.References;
         for (var i = 0; i < references.Count; i++)
         {
-            if (references[i].Cascades(operation))
+            if (references[i].Cascades(operations))
             {
                 return true;
             }
@@ -165,6 +195,13 @@ internal sealed class EntityModel
 
     private static bool SharesCollection(Type type, DocumentAttribute document) =>
         DocumentOf(type) is { } other && other.Collection == document.Collection && other.Database == document.Database;
+
+    private static bool IsDeclaredApart(DocumentAttribute? document, EntityModel baseType) => document is not null
+        && ((document.Collection ?? baseType.Collection) != baseType.Collection
+            || document.Database != baseType.Database);
+
+    private bool FindSubtypeWithState() => !IsUntyped && Mapping.GetHierarchy(Type).Types
+        .Any(type => type.IsDefined(typeof(TrackChangesAttribute)) || IsDeclaredApart(DocumentOf(type), this));
 
     private List<EntityModel> FindFamily() =>
     [

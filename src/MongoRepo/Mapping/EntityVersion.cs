@@ -10,6 +10,9 @@ namespace MongoRepo.Mapping;
 /// <param name="startsAtZero">Whether an insert stores 0, as Spring Data does. Null then means "never stored".</param>
 internal sealed class EntityVersion(MemberModel member, bool startsAtZero)
 {
+    private readonly bool _isNullable = member.Type.WithoutNullable() != member.Type;
+    private Func<object, long?>? _get;
+
     public MemberModel Member { get; } = member;
 
     /// <summary>The version of a new document.</summary>
@@ -34,18 +37,14 @@ internal sealed class EntityVersion(MemberModel member, bool startsAtZero)
             : throw new MappingException($"{member} has [Version], but {fault}.");
     }
 
-    public long? Of(object entity) => Member.GetValue(entity) switch
-    {
-        null => startsAtZero ? null : 0,
-        var version => Convert.ToInt64(version, CultureInfo.InvariantCulture),
-    };
+    public long? Of(object entity) => (_get ??= Member.Getter<long?>())(entity) ?? (startsAtZero ? null : 0);
 
     /// <summary>Whether the version alone shows that the entity has been stored.</summary>
     public bool ShowsStored(object entity) =>
-        Of(entity) is { } version && (version != 0 || (startsAtZero && Member.Type.WithoutNullable() != Member.Type));
+        Of(entity) is { } version && (version != 0 || (startsAtZero && _isNullable));
 
-    public object Next(long? version, bool isInsert) =>
-        Boxed(version is null || (isInsert && version == 0) ? First : version.Value + 1);
+    /// <summary>The version after another, or the first one after null.</summary>
+    public object Next(long? version) => Boxed(version + 1 ?? First);
 
     public BsonValue Store(long version) => BsonValues.From(Member.Serializer, Boxed(version));
 

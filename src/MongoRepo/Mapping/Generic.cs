@@ -24,6 +24,9 @@ internal static class Generic
     public static Type[]? ArgumentsOf(this Type type, Type definition) =>
         type.GetInterfaces().Prepend(type).FirstOrDefault(each => each.IsMadeFrom(definition))?.GenericTypeArguments;
 
+    /// <summary>Whether <c>with</c> can copy a class. The compiler gives such a one this method.</summary>
+    public static bool IsRecord(this Type type) => type.GetMethod("<Clone>$") is not null;
+
     public static Type WithoutNullable(this Type type) => Nullable.GetUnderlyingType(type) ?? type;
 
     /// <summary>The type, then its base classes, without <see cref="object"/> and <see cref="ValueType"/>.</summary>

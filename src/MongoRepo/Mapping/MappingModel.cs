@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 
@@ -23,6 +24,9 @@ internal sealed class MappingModel : IBsonSerializerRegistry
     }
 
     public MappingOptions Options { get; }
+
+    /// <summary>Whether every entity is treated as if it had <see cref="TrackChangesAttribute"/>.</summary>
+    public bool TracksChanges { get; init; }
 
     public SerializerFactory Serializers { get; }
 

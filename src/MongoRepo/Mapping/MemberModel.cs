@@ -1,6 +1,8 @@
 using System.Reflection;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.References;
+using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Mapping;
 
@@ -30,6 +32,10 @@ internal sealed class MemberModel(BsonMemberMap map, MemberInfo info, string fie
 
     /// <summary>Whether a text search fills it. It is read, and never written.</summary>
     public bool IsTextScore { get; } = info.IsDefined(typeof(TextScoreAttribute));
+
+    /// <summary>The reference that it holds, alone or in collections, unless that is a lazy one.</summary>
+    public ReferenceModel? EagerReference =>
+        Serializer.Innermost() is IReferenceSerializer { Reference: { IsLazy: false } reference } ? reference : null;
 
     public string Name => Info.Name;
 

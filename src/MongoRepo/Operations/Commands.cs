@@ -3,9 +3,9 @@ using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Driver;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.Encoded;
 using MongoRepo.Operations.Inspection;
 using MongoRepo.Operations.Reading;
-using MongoRepo.Operations.Writing;
 using MongoRepo.Transactions;
 
 namespace MongoRepo.Operations;
@@ -183,7 +183,7 @@ internal sealed class Commands(EntityCollection collection)
         {
             if (writes.Any(write => write.ModelType is WriteModelType.DeleteOne or WriteModelType.DeleteMany))
             {
-                collection.Removals.Note();
+                collection.Deletions.Note();
             }
         }
     }
@@ -201,6 +201,11 @@ internal sealed class Commands(EntityCollection collection)
     private async ValueTask<T> Send<T>(bool writes, Call call, Func<IClientSessionHandle?, Call, ValueTask<T>> command)
     {
         await collection.Runtime.Indexes.BeforeUse(collection, call).ConfigureAwait(false);
+        if (writes)
+        {
+            _ambient.Transaction?.NoteWriteTo(collection.Place);
+        }
+
         try
         {
             var sending = writes ? _ambient.Write(command, call) : _ambient.Read(command, call);

@@ -3,6 +3,7 @@ using MongoDB.Bson.Serialization;
 using MongoDB.Driver;
 using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
+using MongoRepo.Operations.Deleting;
 using MongoRepo.Operations.Reading;
 using MongoRepo.Operations.References;
 
@@ -25,7 +26,7 @@ internal sealed class EntityCollection
         Driver = runtime.Client.GetDatabase(database).GetCollection<BsonDocument>(name);
         Commands = new Commands(this);
         Origin = new CollectionOrigin(this);
-        Removals = runtime.RemovalsFrom(database, name);
+        Deletions = runtime.DeletionsFrom(Place);
     }
 
     public MongoRuntime Runtime { get; }
@@ -36,13 +37,15 @@ internal sealed class EntityCollection
 
     public string Name { get; }
 
+    public (string Database, string Collection) Place => (Database, Name);
+
     public IMongoCollection<BsonDocument> Driver { get; }
 
     public Commands Commands { get; }
 
     public CollectionOrigin Origin { get; }
 
-    public RemovalCount Removals { get; }
+    public DeletionCounter Deletions { get; }
 
     public EntityLifecycle Lifecycle => field ??= Runtime.Lifecycles.Of(Entity.Type);
 

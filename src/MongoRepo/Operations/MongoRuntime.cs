@@ -4,7 +4,8 @@ using MongoDB.Driver;
 using MongoRepo.Diagnostics;
 using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
-using MongoRepo.Operations.Writing;
+using MongoRepo.Operations.Deleting;
+using MongoRepo.Operations.Saving.Collect;
 using MongoRepo.Transactions;
 
 namespace MongoRepo.Operations;
@@ -18,7 +19,8 @@ internal sealed class MongoRuntime(
     Telemetry telemetry)
 {
     private readonly ConcurrentDictionary<(EntityModel, string, string, string), EntityCollection> _collections = new();
-    private readonly ConcurrentDictionary<(string, string), RemovalCount> _removals = new();
+    private readonly ConcurrentDictionary<(string, string), DeletionCounter> _deletions = new();
+    private readonly ConcurrentDictionary<Type, bool> _usedTypes = new();
 
     public IMongoClient Client { get; } = client;
 
@@ -36,7 +38,9 @@ internal sealed class MongoRuntime(
 
     public bool WarnsOfScans { get; init; }
 
-    public SavesInDoubt SavesInDoubt { get; } = new();
+    public required SetupMistakes Mistakes { get; init; }
+
+    public InstanceClaims Claims { get; } = new();
 
     public Ambient Ambient { get; } = Ambient.Of(client);
 
@@ -58,11 +62,24 @@ internal sealed class MongoRuntime(
         return Open(entity, database ?? Databases.Of(entity), name ?? entity.Collection, database ?? Databases.Default);
     }
 
-    public RemovalCount RemovalsFrom(string database, string name) => _removals.GetOrAdd((database, name), _ => new());
+    public DeletionCounter DeletionsFrom((string, string) place) => _deletions.GetOrAdd(place, _ => new());
+
+    /// <summary>Whether this container has opened a type's own collection, and so may have loaded from it.</summary>
+    public bool HasUsed(Type entity) => _usedTypes.ContainsKey(entity);
 
     public EntityCollection Open(EntityModel entity, string database, string name, string home) =>
         _collections.GetOrAdd(
             (entity, database, name, home),
-            static (key, runtime) => new EntityCollection(runtime, key.Item1, key.Item2, key.Item3, key.Item4),
+            static (key, runtime) => runtime.Create(key.Item1, key.Item2, key.Item3, key.Item4),
             this);
+
+    private EntityCollection Create(EntityModel entity, string database, string name, string home)
+    {
+        if (name == entity.Collection)
+        {
+            _usedTypes.TryAdd(entity.Type, true);
+        }
+
+        return new EntityCollection(this, entity, database, name, home);
+    }
 }

@@ -10,6 +10,9 @@ public sealed record QueryOptions
     /// <summary>For a read that decides on a write.</summary>
     internal static readonly QueryOptions Primary = new() { ReadPreference = ReadPreference.Primary };
 
+    /// <summary>For a read that has to see a write that only the primary may have.</summary>
+    internal static readonly QueryOptions Latest = Primary with { SeesLatest = true };
+
     /// <summary>The rules by which text is compared and sorted.</summary>
     public Collation? Collation { get; init; }
 

@@ -1,6 +1,5 @@
 using MongoDB.Driver;
 using MongoRepo.Errors;
-using MongoRepo.Operations.Writing;
 
 namespace MongoRepo.Operations;
 

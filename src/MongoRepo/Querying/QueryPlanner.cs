@@ -2,8 +2,9 @@ using System.Reflection;
 using MongoDB.Driver;
 using MongoRepo.Errors;
 using MongoRepo.Mapping;
+using MongoRepo.Operations.Deleting;
 using MongoRepo.Operations.References;
-using MongoRepo.Operations.Writing;
+using MongoRepo.Operations.Updating;
 using MongoRepo.Querying.Declared;
 using MongoRepo.Querying.Grammar;
 
@@ -91,7 +92,8 @@ internal sealed class QueryPlanner(EntityModel entity)
             Verb.Update => MethodPlans.ForCount(signature, async (from, with, call) =>
             {
                 var bound = new ReferenceWriter(from, owner: null, isDraft: false).Run(() => update!(with));
-                return (await new Update(from, reads.Find(with), bound).Run(call).ConfigureAwait(false)).ModifiedCount;
+                var command = new UpdateCommand(from, reads.Find(with), bound);
+                return (await command.Run(call).ConfigureAwait(false)).ModifiedCount;
             }),
             _ when signature.Returns is { Kind: ResultKind.Nothing } or { IsNumber: true } or { IsBoolean: true } =>
                 MethodPlans.ForCount(signature, (from, with, call) => from.DeleteMany(reads.Find(with), call)),

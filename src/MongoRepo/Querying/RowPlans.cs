@@ -2,8 +2,8 @@ using MongoDB.Bson.Serialization;
 using MongoRepo.Mapping;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Operations;
+using MongoRepo.Operations.Deleting;
 using MongoRepo.Operations.Reading;
-using MongoRepo.Operations.Writing;
 using MongoRepo.Querying.Grammar;
 
 namespace MongoRepo.Querying;

@@ -1,9 +1,13 @@
 using System.Linq.Expressions;
 using MongoDB.Bson;
+using MongoDB.Driver;
 using MongoRepo.Operations;
+using MongoRepo.Operations.Deleting;
 using MongoRepo.Operations.Linq;
 using MongoRepo.Operations.Reading;
-using MongoRepo.Operations.Writing;
+using MongoRepo.Operations.Saving;
+using MongoRepo.Operations.Updating;
+using MongoRepo.Querying.Declared;
 
 namespace MongoRepo.Repositories;
 
@@ -24,6 +28,33 @@ internal static class BaseMethods<T, TId>
 
     public static ValueTask<List<T>> InsertAll(EntityCollection of, IEnumerable<T> entities, Call call) =>
         of.SaveAll(entities, SaveMode.Insert, call);
+
+    public static ValueTask<T> Update(EntityCollection of, T entity, Call call) =>
+        of.Save(entity, SaveMode.Update, call);
+
+    public static ValueTask<T> Update(EntityCollection of, T before, T after, Call call) =>
+        of.SaveDifferences(before, after, call);
+
+    public static async ValueTask<T?> UpdateById(EntityCollection of, TId id, UpdateDefinition<T> update, Call call)
+    {
+        var changes = of.Render(update);
+        if (Match(of, id) is not { } filter)
+        {
+            return null;
+        }
+
+        var command = new UpdateCommand(of, new FindCommand(filter) { Limit = 1 }, changes);
+        return await command.RunAndRead(returnNew: true, call).ConfigureAwait(false) is { } stored
+            ? (await of.Entities<T>().Load([stored], call).ConfigureAwait(false))[0]
+            : null;
+    }
+
+    public static async ValueTask<long> UpdateMany(
+        EntityCollection of, Expression<Func<T, bool>> filter, UpdateDefinition<T> update, Call call)
+    {
+        var command = new UpdateCommand(of, new FindCommand(of.Render(filter)), of.Render(update));
+        return (await command.Run(call).ConfigureAwait(false)).ModifiedCount;
+    }
 
     public static ValueTask<T?> FindById(EntityCollection of, TId id, Call call) => Match(of, id) is { } filter
         ? of.Entities<T>().ReadOne(new FindCommand(filter) { Limit = 1 }, nameof(FindById), call)

@@ -17,7 +17,7 @@ internal sealed class DefaultMethods(Type repository)
         .Where(IsOverride)];
 
     /// <summary>Whether a method needs no plan: it has a body, or is itself an override of another.</summary>
-    public bool HasBody(MethodInfo method) => IsOverride(method) || !(OverrideOf(method) ?? method).IsAbstract;
+    public bool HasBody(MethodInfo method) => IsOverride(method) || IsApplicationsBody(OverrideOf(method) ?? method);
 
     public void Run(IInvocation call)
     {
@@ -31,6 +31,10 @@ internal sealed class DefaultMethods(Type repository)
         var closed = isGeneric ? body.MakeGenericMethod(call.GenericArguments!) : body;
         call.ReturnValue = closed.Invoke(call.Proxy, BindingFlags.DoNotWrapExceptions, null, call.Arguments, null);
     }
+
+    // The bodies in MongoRepo's own interfaces are for the application's classes, not for a proxy.
+    private static bool IsApplicationsBody(MethodInfo method) =>
+        !method.IsAbstract && method.Module != typeof(DefaultMethods).Module;
 
     private static bool IsOverride(MethodInfo method) => method is { IsPrivate: true, IsVirtual: true };
 

@@ -1,3 +1,7 @@
+using System.Linq.Expressions;
+using MongoDB.Driver;
+using MongoRepo.Errors;
+
 namespace MongoRepo;
 
 /// <summary>
@@ -11,9 +15,11 @@ public interface IRepository<T, TId> : IReadOnlyRepository<T, TId>
 {
     /// <summary>
     /// Inserts or updates the entity, and returns the same instance with its id and version set. Stored fields that
-    /// the class does not map are left as they are.
+    /// the class does not map are left as they are. A tracked entity writes only what has changed.
     /// </summary>
-    /// <exception cref="OptimisticConcurrencyException">The entity's version is not the stored one.</exception>
+    /// <exception cref="OptimisticConcurrencyException">
+    /// The entity's version is not the stored one, or the document of a versioned or tracked entity is gone.
+    /// </exception>
     /// <exception cref="DuplicateKeyException">A unique index refuses it.</exception>
     Task<T> SaveAsync(T entity, CancellationToken cancellationToken = default);
 
@@ -28,6 +34,32 @@ public interface IRepository<T, TId> : IReadOnlyRepository<T, TId>
     /// <summary>Inserts the entities in one bulk write. One that is refused does not stop the others.</summary>
     /// <exception cref="EntityWriteException">Some were refused; its <c>Failures</c> says which.</exception>
     Task<IReadOnlyList<T>> InsertAllAsync(IEnumerable<T> entities, CancellationToken cancellationToken = default);
+
+    /// <summary>
+    /// Saves the entity over its stored document, as for a PUT, and returns the same instance. It never inserts, and
+    /// never changes the stored type.
+    /// </summary>
+    /// <exception cref="OptimisticConcurrencyException">The document is missing, or has another version.</exception>
+    Task<T> UpdateAsync(T entity, CancellationToken cancellationToken = default) =>
+        throw AddedMembers.NotImplementedBy(this);
+
+    /// <summary>
+    /// Writes only what differs between an entity and a changed copy of it, and returns the copy with its new version.
+    /// It never inserts, and sends nothing where they are alike.
+    /// </summary>
+    /// <exception cref="OptimisticConcurrencyException">The document is missing, or has another version.</exception>
+    Task<T> UpdateAsync(T before, T after, CancellationToken cancellationToken = default) =>
+        throw AddedMembers.NotImplementedBy(this);
+
+    /// <summary>Updates one document on the server, and gives its entity as it then is; or null.</summary>
+    Task<T?> UpdateByIdAsync(TId id, UpdateDefinition<T> update, CancellationToken cancellationToken = default) =>
+        throw AddedMembers.NotImplementedBy(this);
+
+    /// <summary>Updates the matches on the server, and counts those that it has changed.</summary>
+    Task<long> UpdateManyAsync(
+        Expression<Func<T, bool>> filter,
+        UpdateDefinition<T> update,
+        CancellationToken cancellationToken = default) => throw AddedMembers.NotImplementedBy(this);
 
     /// <summary>Deletes the entity, and says whether it existed.</summary>
     /// <exception cref="OptimisticConcurrencyException">The entity's version is not the stored one.</exception>

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Linq.Expressions;
 using System.Runtime.CompilerServices;
+using MongoDB.Driver;
 using MongoRepo.Errors;
 using MongoRepo.Operations;
 
@@ -28,6 +29,19 @@ internal class Repository<T, TId>(RepositoryFactory factory) : IRepository<T, TI
 
     public Task<IReadOnlyList<T>> InsertAllAsync(IEnumerable<T> entities, CancellationToken cancellationToken) =>
         List(call => BaseMethods<T, TId>.InsertAll(_of, entities, call), cancellationToken);
+
+    public Task<T> UpdateAsync(T entity, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.Update(_of, entity, call), cancellationToken);
+
+    public Task<T> UpdateAsync(T before, T after, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.Update(_of, before, after, call), cancellationToken);
+
+    public Task<T?> UpdateByIdAsync(TId id, UpdateDefinition<T> update, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.UpdateById(_of, id, update, call), cancellationToken);
+
+    public Task<long> UpdateManyAsync(
+        Expression<Func<T, bool>> filter, UpdateDefinition<T> update, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.UpdateMany(_of, filter, update, call), cancellationToken);
 
     public Task<T?> FindByIdAsync(TId id, CancellationToken cancellationToken) =>
         Run(call => BaseMethods<T, TId>.FindById(_of, id, call), cancellationToken);

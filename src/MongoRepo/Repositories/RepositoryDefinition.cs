@@ -75,6 +75,10 @@ internal sealed class RepositoryDefinition
             {
                 faults.AddRange(Describe(method, own));
             }
+            else if (MistakeIn(method) is { } mistake && !Collection.Runtime.Mistakes.Tolerates(mistake))
+            {
+                faults.Add(mistake);
+            }
             else if (method.IsGenericMethod)
             {
                 all.Generic.Add(method, closed => new NamedPlan(NameOf(method), PlanChosen(closed, queries)));
@@ -100,6 +104,12 @@ internal sealed class RepositoryDefinition
         var faults = new List<Fault>();
         return queries.Plan(method, faults) ?? throw new RepositoryDefinitionException(Describe(method, faults));
     }
+
+    // A generic method gives projections too, so its declaration shows no mistake.
+    private string? MistakeIn(MethodInfo method) =>
+        !method.IsGenericMethod && PartialRecords.MistakeIn(method, Collection.Entity) is { } mistake
+            ? $"{NameOf(method)}: {mistake}"
+            : null;
 
     private string NameOf(MethodInfo method) => $"{_interface.Display()}.{method.Name}";
 

@@ -2,8 +2,8 @@ using MongoDB.Bson;
 using MongoRepo.Diagnostics;
 using MongoRepo.Mapping;
 using MongoRepo.Operations;
+using MongoRepo.Operations.Deleting;
 using MongoRepo.Operations.Reading;
-using MongoRepo.Operations.Writing;
 using MongoRepo.Seeding.Reading;
 
 namespace MongoRepo.Seeding;
@@ -140,7 +140,7 @@ internal sealed class JsonImport
             var ids = batch.Where(document => _isInserted[document.Index]).Select(document => document.Id).ToList();
             if (ids.Count > 0)
             {
-                var request = Removal.Request(_collection, new FindCommand(Filters.In("_id", ids)));
+                var request = new DeleteCommand(_collection, new FindCommand(Filters.In("_id", ids))).Request();
                 await _collection.Commands.WriteByFilter([request], _call).ConfigureAwait(false);
             }
         }

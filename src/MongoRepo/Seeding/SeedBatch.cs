@@ -1,9 +1,10 @@
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoDB.Driver;
+using MongoRepo.Mapping.Encoded;
 using MongoRepo.Operations;
 using MongoRepo.Operations.Reading;
-using MongoRepo.Operations.Writing;
+using MongoRepo.Operations.Saving;
 
 namespace MongoRepo.Seeding;
 
@@ -39,7 +40,7 @@ internal sealed class SeedBatch(EntityCollection collection, string path, Action
         {
             try
             {
-                var write = new PendingWrite(collection, _entities.Create(document.Mapped), 0, insertOnly: true);
+                var write = new PendingWrite(collection, _entities.Create(document.Mapped), 0, SaveMode.Insert);
                 var stored = await _entities.Prepare(write, document.Mapped, call).ConfigureAwait(false);
                 requests.Add(new InsertOneModel<EncodedDocument>(buffer.Add(BsonDocumentSerializer.Instance, stored)));
                 writes.Add(write);

@@ -4,12 +4,13 @@ using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.Encoded;
 using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Operations;
-using MongoRepo.Operations.Reading;
 using MongoRepo.Operations.References;
-using MongoRepo.Operations.Writing;
+using MongoRepo.Operations.Saving;
+using MongoRepo.Operations.Saving.Stamp;
 
 namespace MongoRepo.Seeding;
 
@@ -39,14 +40,14 @@ internal sealed class SeedEntities(EntityCollection collection)
     public async ValueTask<BsonDocument> Prepare(PendingWrite write, BsonDocument mapped, Call call)
     {
         await write.Lifecycle.BeforeConvert.Run(write.Entity, call).ConfigureAwait(false);
-        write.Identify();
+        WriteStamper.Stamp(write);
 
         // An export keeps its own history.
         var given = write.Model.Stamps.Where(it => mapped.GetValue(it.FieldName, BsonNull.Value) != BsonNull.Value);
-        AfterWrite.Adopt(write, given, mapped);
+        WriteStamper.Adopt(write, given, mapped);
         collection.Runtime.Lifecycles.Validator?.Validate([write.Entity]);
 
-        var document = RawDocuments.Decode(new ReferenceWriter(collection, write.Entity, isDraft: true).Draft());
+        var document = BsonBytes.Decode(new ReferenceWriter(collection, write.Entity, isDraft: true).Encode());
         if (!write.Model.HasCustomSerializer)
         {
             Reconcile(document, mapped, write.Model.Documents);

@@ -1,8 +1,11 @@
 using MongoDB.Bson;
 using MongoDB.Driver;
+using MongoRepo.Mapping.Encoded;
 using MongoRepo.Operations;
+using MongoRepo.Operations.Deleting;
 using MongoRepo.Operations.Reading;
-using MongoRepo.Operations.Writing;
+using MongoRepo.Operations.Saving;
+using MongoRepo.Operations.Updating;
 
 namespace MongoRepo.Templates;
 
@@ -42,8 +45,8 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
         },
     };
 
-    private static Update With(
-        Update update,
+    private static UpdateCommand With(
+        UpdateCommand update,
         Collation? collation,
         BsonValue? hint,
         IEnumerable<ArrayFilterDefinition>? items)
@@ -72,14 +75,15 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
             new Replacement(
                 collection, With(writes.Find(one.Filter), one.Collation, one.Hint), one.Replacement, one.IsUpsert),
         DeleteOneModel<T> one =>
-            new Removal(collection, With(writes.Find(one.Filter), one.Collation, one.Hint) with { Limit = 1 }),
-        DeleteManyModel<T> all => new Removal(collection, With(writes.Find(all.Filter), all.Collation, all.Hint)),
+            new DeleteCommand(collection, With(writes.Find(one.Filter), one.Collation, one.Hint) with { Limit = 1 }),
+        DeleteManyModel<T> all =>
+            new DeleteCommand(collection, With(writes.Find(all.Filter), all.Collation, all.Hint)),
         _ => throw new ArgumentException("A request is null, or has a Sort. For an order, use FindAndModifyAsync."),
     };
 
     private async ValueTask Add(object step, Call call)
     {
-        var goesAlone = step is Removal { ReadsFirst: true } or Replacement { NeedsOutcome: true };
+        var goesAlone = step is DeleteCommand { ReadsFirst: true } or Replacement { NeedsOutcome: true };
         if (goesAlone || (step is InsertOneModel<T> ? _byFilter.Count : _inserts.Count) > 0)
         {
             await Flush(call).ConfigureAwait(false);
@@ -90,7 +94,7 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
             case InsertOneModel<T> insert:
                 _inserts.Add(insert.Document);
                 break;
-            case Update update:
+            case UpdateCommand update:
                 _byFilter.Add(update.Request());
                 break;
             case Replacement replacement:
@@ -100,11 +104,11 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
                     await replacement.Finish(stored: null, call).ConfigureAwait(false);
                 }
                 break;
-            case Removal { ReadsFirst: true } removal:
-                _total = _total with { Deleted = _total.Deleted + await removal.Run(call).ConfigureAwait(false) };
+            case DeleteCommand { ReadsFirst: true } delete:
+                _total = _total with { Deleted = _total.Deleted + await delete.Run(call).ConfigureAwait(false) };
                 break;
-            case Removal removal:
-                _byFilter.Add(Removal.Request(collection, removal.Query));
+            case DeleteCommand delete:
+                _byFilter.Add(delete.Request());
                 break;
         }
     }

@@ -1,5 +1,6 @@
 using MongoDB.Bson;
 using MongoDB.Driver;
+using MongoRepo.Errors;
 
 namespace MongoRepo;
 
@@ -53,6 +54,14 @@ public interface IMongoTemplate
         IEnumerable<T> entities,
         CancellationToken cancellationToken = default)
         where T : class;
+
+    /// <inheritdoc cref="IRepository{T, TId}.UpdateAsync(T, CancellationToken)"/>
+    Task<T> UpdateAsync<T>(T entity, CancellationToken cancellationToken = default)
+        where T : class => throw AddedMembers.NotImplementedBy(this);
+
+    /// <inheritdoc cref="IRepository{T, TId}.UpdateAsync(T, T, CancellationToken)"/>
+    Task<T> UpdateAsync<T>(T before, T after, CancellationToken cancellationToken = default)
+        where T : class => throw AddedMembers.NotImplementedBy(this);
 
     /// <summary>Gives the entity with this id, or its text; or null.</summary>
     Task<T?> FindByIdAsync<T>(object id, CancellationToken cancellationToken = default)

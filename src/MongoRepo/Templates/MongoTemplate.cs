@@ -3,8 +3,9 @@ using MongoDB.Driver;
 using MongoRepo.ChangeStreams;
 using MongoRepo.Indexes;
 using MongoRepo.Operations;
+using MongoRepo.Operations.Deleting;
 using MongoRepo.Operations.Linq;
-using MongoRepo.Operations.Writing;
+using MongoRepo.Operations.Saving;
 using MongoRepo.Repositories;
 using MongoRepo.Seeding;
 using static MongoRepo.Calls.Call;
@@ -50,19 +51,28 @@ internal sealed class MongoTemplate(
     public IQueryable<T> AsQueryable<T>()
         where T : class => EntityQueryProvider.Query<T>(Of<T>(), _options);
 
-    public async Task<T> SaveAsync<T>(T entity, CancellationToken cancellationToken)
-        where T : class => await Of<T>().Save(entity, SaveMode.Save, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<T> SaveAsync<T>(T entity, CancellationToken cancellationToken)
+        where T : class => Save(entity, SaveMode.Save, Async(cancellationToken));
 
-    public async Task<IReadOnlyList<T>> SaveAllAsync<T>(IEnumerable<T> entities, CancellationToken cancellationToken)
-        where T : class =>
-        await Of<T>().SaveAll(entities, SaveMode.Save, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<IReadOnlyList<T>> SaveAllAsync<T>(IEnumerable<T> entities, CancellationToken cancellationToken)
+        where T : class => SaveAll(entities, SaveMode.Save, Async(cancellationToken));
 
-    public async Task<T> InsertAsync<T>(T entity, CancellationToken cancellationToken)
-        where T : class => await Of<T>().Save(entity, SaveMode.Insert, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<T> InsertAsync<T>(T entity, CancellationToken cancellationToken)
+        where T : class => Save(entity, SaveMode.Insert, Async(cancellationToken));
 
-    public async Task<IReadOnlyList<T>> InsertAllAsync<T>(IEnumerable<T> entities, CancellationToken cancellationToken)
-        where T : class =>
-        await Of<T>().SaveAll(entities, SaveMode.Insert, Async(cancellationToken)).ConfigureAwait(false);
+    public Task<IReadOnlyList<T>> InsertAllAsync<T>(IEnumerable<T> entities, CancellationToken cancellationToken)
+        where T : class => SaveAll(entities, SaveMode.Insert, Async(cancellationToken));
+
+    public Task<T> UpdateAsync<T>(T entity, CancellationToken cancellationToken)
+        where T : class => Save(entity, SaveMode.Update, Async(cancellationToken));
+
+    public async Task<T> UpdateAsync<T>(T before, T after, CancellationToken cancellationToken)
+        where T : class
+    {
+        ArgumentNullException.ThrowIfNull(before);
+        var home = await Homes<T>().Of(before, Async(cancellationToken)).ConfigureAwait(false);
+        return await home.SaveDifferences(before, after, Async(cancellationToken)).ConfigureAwait(false);
+    }
 
     public async Task<T?> FindByIdAsync<T>(object id, CancellationToken cancellationToken)
         where T : class =>
@@ -194,7 +204,11 @@ internal sealed class MongoTemplate(
         await Writes<T>().Replace(filter, replacement, options, Async(cancellationToken)).ConfigureAwait(false);
 
     public async Task<bool> DeleteAsync<T>(T entity, CancellationToken cancellationToken)
-        where T : class => await Of<T>().Delete(entity, Async(cancellationToken)).ConfigureAwait(false);
+        where T : class
+    {
+        var home = await Homes<T>().Of(entity, Async(cancellationToken)).ConfigureAwait(false);
+        return await home.Delete(entity, Async(cancellationToken)).ConfigureAwait(false);
+    }
 
     public async Task<bool> DeleteByIdAsync<T>(object id, CancellationToken cancellationToken)
         where T : class =>
@@ -265,6 +279,23 @@ internal sealed class MongoTemplate(
     private object GetRepository(Type type) => repositories.Get(type, _place, new ServicesInPlace(this, services));
 
     private EntityCollection Of<T>() => runtime.CollectionOf(typeof(T), _place);
+
+    private EntityHomes Homes<T>() => new(runtime, typeof(T), _place);
+
+    private async Task<T> Save<T>(T entity, SaveMode mode, Call call)
+        where T : class
+    {
+        var home = await Homes<T>().Of(entity, call).ConfigureAwait(false);
+        return await home.Save(entity, mode, call).ConfigureAwait(false);
+    }
+
+    private async Task<IReadOnlyList<T>> SaveAll<T>(IEnumerable<T> entities, SaveMode mode, Call call)
+        where T : class
+    {
+        var all = Saves.ListOf(entities);
+        var homeOf = await Homes<T>().OfEach(all, call).ConfigureAwait(false);
+        return await Saves.SaveAll(all, homeOf, mode, call).ConfigureAwait(false);
+    }
 
     private TemplateReads<T> Reads<T>() => new(Of<T>(), _options);
 

@@ -117,7 +117,7 @@ internal sealed class TemplateReads<T>(EntityCollection collection, QueryOptions
         var rows = rendered.OutputSerializer is IDocumentSerializer
             || rendered.OutputSerializer.Equals(Entity.Mapping.GetSerializer<TRow>())
             ? ProjectionBuilder.ForResult(Entity, typeof(TRow))
-            : PartialEntities<TRow>.Guard(rendered.OutputSerializer, Entity);
+            : rendered.OutputSerializer;
         var stages = TemplateBinder.Rename(new BsonArray(rendered.Documents), Entity, (binding, node, scope) =>
             new PipelineBinder(binding, scope, AggregationPlanner.ModelOf(rows, Entity)).Bind(node));
         return (Reader<TRow>(rows), AggregationPlanner.Command(stages, Entity) with { Options = options });

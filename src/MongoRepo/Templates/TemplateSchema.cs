@@ -4,7 +4,6 @@ using MongoRepo.Errors;
 using MongoRepo.Indexes;
 using MongoRepo.Operations;
 using MongoRepo.Operations.Linq;
-using MongoRepo.Operations.Writing;
 using MongoRepo.Querying.Declared;
 
 namespace MongoRepo.Templates;
@@ -38,7 +37,7 @@ internal sealed class TemplateSchema(EntityCollection collection, IndexKeeper in
 
         await collection.Driver.Database.DropCollectionAsync(collection.Name, token).ConfigureAwait(false);
         indexes.Forget(collection);
-        collection.Removals.Note();
+        collection.Deletions.Note();
     }
 
     public async Task<string> CreateIndex<T>(CreateIndexModel<T> index, CancellationToken token)

@@ -1,9 +1,8 @@
 using MongoDB.Driver;
 using MongoRepo.Operations;
-using MongoRepo.Operations.Linq;
+using MongoRepo.Operations.Deleting;
 using MongoRepo.Operations.Reading;
-using MongoRepo.Operations.References;
-using MongoRepo.Operations.Writing;
+using MongoRepo.Operations.Updating;
 using MongoRepo.Querying.Declared;
 
 namespace MongoRepo.Templates;
@@ -19,14 +18,9 @@ internal sealed class TemplateWrites<T>(EntityCollection collection, TemplateRea
         return find;
     }
 
-    public Update Update(FilterDefinition<T> filter, UpdateDefinition<T> update, int? limit, bool isUpsert = false)
-    {
-        ArgumentNullException.ThrowIfNull(update);
-        var rendered = new ReferenceWriter(collection, owner: null, isDraft: false)
-            .Run(() => update.Render(collection.RenderArgs<T>()));
-        var changes = TemplateBinder.Rename(rendered, collection.Entity, UpdateBinder.Update);
-        return new Update(collection, reads.Find(filter) with { Limit = limit }, changes) { IsUpsert = isUpsert };
-    }
+    public UpdateCommand Update(
+        FilterDefinition<T> filter, UpdateDefinition<T> update, int? limit, bool isUpsert = false) =>
+        new(collection, reads.Find(filter) with { Limit = limit }, collection.Render(update)) { IsUpsert = isUpsert };
 
     public async ValueTask<T?> Modify(
         FilterDefinition<T> filter,

@@ -26,6 +26,8 @@ internal sealed class NewTransaction<T>(
             ?? (ambient.Client.Settings.WriteConcern is { IsServerDefault: false } own ? own : WriteConcern.WMajority),
         maxCommitTime: settings.Timeout);
 
+    private readonly WorkScope? _outer = ambient.Scope;
+
     private Transaction? _attempt;
     private ExceptionDispatchInfo? _tolerated;
     private int _attempts;
@@ -49,7 +51,7 @@ internal sealed class NewTransaction<T>(
         }
         else
         {
-            await RunCallbacks(_attempt.AfterCommit).ConfigureAwait(false);
+            await RunCallbacks(_attempt.NoteCommitted()).ConfigureAwait(false);
         }
 
         _tolerated?.Throw();
@@ -79,6 +81,10 @@ internal sealed class NewTransaction<T>(
             observation?.Fail(error);
             _attempt?.Undo(Transaction.MayHaveCommitted(error));
             throw;
+        }
+        finally
+        {
+            _attempt?.Release();
         }
     }
 
@@ -133,7 +139,9 @@ internal sealed class NewTransaction<T>(
             telemetry.CountRetry(_attempts);
         }
 
-        var transaction = _attempt = new Transaction(session, _options);
+        var lastAttempt = _attempt;
+        var transaction = _attempt = new Transaction(session, _options, lastAttempt);
+        lastAttempt?.Release();
         _result = await Work(transaction).ConfigureAwait(false);
         if (transaction.IsAbandoned && !Transaction.IsTransient(transaction.Failure))
         {
@@ -163,7 +171,7 @@ internal sealed class NewTransaction<T>(
 
     private async ValueTask<T> Work(Transaction transaction)
     {
-        ambient.Scope = new WorkScope(transaction, settings.ReadOnly, isOwner: true, call.Token);
+        ambient.Scope = new WorkScope(transaction, settings.ReadOnly, isOwner: true, _outer, call.Token);
         try
         {
             return await work(call).ConfigureAwait(false);
@@ -195,9 +203,9 @@ internal sealed class NewTransaction<T>(
         return default;
     }
 
-    private async ValueTask RunCallbacks(IReadOnlyList<Func<Task>> callbacks)
+    private async ValueTask RunCallbacks(List<Func<Task>> callbacks)
     {
-        ambient.Scope = null;
+        ambient.Scope = _outer is null ? null : new WorkScope(null, isReadOnly: false, isOwner: false, _outer, default);
         Exception? first = null;
         foreach (var callback in callbacks)
         {

@@ -2,12 +2,13 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 using MongoDB.Driver;
+using MongoRepo.Mapping.Instances;
 
 namespace MongoRepo.Transactions;
 
 /// <summary>One attempt at a transaction. A session is not thread-safe, so its commands take turns here.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "The semaphore holds no handle, and late work still asks it.")]
-internal sealed class Transaction(IClientSessionHandle session, TransactionOptions options)
+internal sealed class Transaction(IClientSessionHandle session, TransactionOptions options, Transaction? lastAttempt)
 {
     private const string Transient = "TransientTransactionError";
     private const string UnknownCommit = "UnknownTransactionCommitResult";
@@ -16,6 +17,9 @@ internal sealed class Transaction(IClientSessionHandle session, TransactionOptio
     private readonly Lock _lock = new();
     private readonly List<Action<bool>> _undo = [];
     private readonly List<Func<Task>> _afterCommit = [];
+    private readonly List<(string Database, string Collection)> _written = [];
+    private SavedContents? _savedContents = lastAttempt?._savedContents?.ForNextAttempt();
+    private TransactionOutcome? _outcome;
     private volatile bool _hasEnded;
     private int _joinedScopes;
 
@@ -32,11 +36,15 @@ internal sealed class Transaction(IClientSessionHandle session, TransactionOptio
     /// <summary>Whether the application had the session, and so may have sent commands of its own.</summary>
     public bool WasLent { get; set; }
 
-    public SemaphoreSlim TurnToSave { get; } = new(1);
+    public TransactionOutcome Outcome => LazyInitializer.EnsureInitialized(ref _outcome);
+
+    /// <summary>What the attempts so far have saved.</summary>
+    public SavedContents SavedContents => LazyInitializer.EnsureInitialized(ref _savedContents);
+
+    /// <summary>Whether an earlier attempt has saved something that this one is held to.</summary>
+    public bool RepeatsSaves => _savedContents is { IsRetry: true };
 
     public bool HasEnded => _hasEnded;
-
-    public IReadOnlyList<Func<Task>> AfterCommit => _afterCommit;
 
     public static bool IsTransient([NotNullWhen(true)] Exception? error) =>
         error is MongoException labelled && labelled.HasErrorLabel(Transient);
@@ -109,6 +117,26 @@ internal sealed class Transaction(IClientSessionHandle session, TransactionOptio
 
     public void OnCommit(Func<Task> callback) => WhileActive(() => _afterCommit.Add(callback));
 
+    public void NoteWriteTo((string Database, string Collection) place)
+    {
+        lock (_lock)
+        {
+            if (!_written.Contains(place))
+            {
+                _written.Add(place);
+            }
+        }
+    }
+
+    /// <summary>Whether a read of a collection may show what a rollback would take back.</summary>
+    public bool MayHaveWrittenTo((string Database, string Collection) place)
+    {
+        lock (_lock)
+        {
+            return WasLent || _written.Contains(place);
+        }
+    }
+
     public void Join() => WhileActive(() => _joinedScopes++);
 
     public void Leave()
@@ -169,6 +197,25 @@ internal sealed class Transaction(IClientSessionHandle session, TransactionOptio
         }
 
         _undo.Clear();
+        _afterCommit.Clear();
+        _outcome?.End(isCommitted: false);
+    }
+
+    /// <summary>Notes the commit, and hands over the callbacks that have waited for it.</summary>
+    public List<Func<Task>> NoteCommitted()
+    {
+        List<Func<Task>> callbacks = [.. _afterCommit];
+        _undo.Clear();
+        _afterCommit.Clear();
+        _outcome?.End(isCommitted: true);
+        return callbacks;
+    }
+
+    /// <summary>Lets go of the last entities. A timer or a task that the work started keeps its transaction.</summary>
+    public void Release()
+    {
+        _savedContents = null;
+        Failure = Failure is EntityWriteException ? new TransactionUsageException(Failure.Message) : Failure;
     }
 
     private void WhileActive(Action change)

@@ -66,6 +66,10 @@ internal sealed class TransactionTemplate(Ambient ambient, Telemetry telemetry) 
         return await running.ConfigureAwait(false);
     }
 
+    /// <summary>Runs a read that has to work although the server has aborted the current transaction.</summary>
+    public ValueTask<T> Outside<T>(Func<Call, ValueTask<T>> work, Call call) =>
+        RunIn(null, work, TransactionSettings.Default, call);
+
     public async ValueTask<T> Run<T>(Func<Call, ValueTask<T>> work, TransactionSettings? settings, Call call)
     {
         settings ??= TransactionSettings.Default;
@@ -149,7 +153,7 @@ internal sealed class TransactionTemplate(Ambient ambient, Telemetry telemetry) 
         TransactionSettings settings,
         Call call)
     {
-        ambient.Scope = new WorkScope(transaction, settings.ReadOnly, isOwner: false, call.Token);
+        ambient.Scope = new WorkScope(transaction, settings.ReadOnly, isOwner: false, ambient.Scope, call.Token);
         return await work(call).ConfigureAwait(false);
     }
 }

@@ -1,4 +1,5 @@
 using MongoDB.Driver;
+using MongoRepo.Mapping.Instances;
 
 namespace MongoRepo.Transactions;
 
@@ -6,9 +7,10 @@ namespace MongoRepo.Transactions;
 /// <param name="transaction">The transaction, or null where the work runs outside any.</param>
 /// <param name="isReadOnly">Whether writes are refused.</param>
 /// <param name="isOwner">Whether this work started the transaction.</param>
+/// <param name="outer">The work that has called this one, and waits for it.</param>
 /// <param name="token">Ends the work's commands at its timeout, whichever token they were given.</param>
-internal sealed class WorkScope(Transaction? transaction, bool isReadOnly, bool isOwner, CancellationToken token)
-    : ITransaction
+internal sealed class WorkScope(
+    Transaction? transaction, bool isReadOnly, bool isOwner, WorkScope? outer, CancellationToken token) : ITransaction
 {
     public Transaction? Transaction { get; } = transaction;
 
@@ -35,6 +37,9 @@ internal sealed class WorkScope(Transaction? transaction, bool isReadOnly, bool 
             return Transaction;
         }
     }
+
+    /// <summary>Whether a transaction is this work's own, or one that is suspended until this work ends.</summary>
+    public bool IsWithin(TransactionOutcome other) => Transaction?.Outcome == other || outer?.IsWithin(other) == true;
 
     public void SetRollbackOnly()
     {

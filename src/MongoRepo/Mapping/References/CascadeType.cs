@@ -13,6 +13,9 @@ public enum CascadeType
     /// <summary>Deleting the entity deletes its targets, whoever else refers to them.</summary>
     Delete = 2,
 
-    /// <summary>Both.</summary>
+    /// <summary><see cref="Save"/> and <see cref="Delete"/>.</summary>
     All = Save | Delete,
+
+    /// <summary>Saving the entity inserts the targets that have no document, and never writes one that has.</summary>
+    Insert = 4,
 }

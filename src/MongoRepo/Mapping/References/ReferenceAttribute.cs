@@ -16,6 +16,12 @@ public abstract class ReferenceAttribute : Attribute
 
     /// <summary>Whether a missing target is an error. By default it reads as null, with a logged warning.</summary>
     public bool Required { get; set; }
+
+    /// <summary>
+    /// Whether the targets belong to their owner: a save deletes those that it no longer refers to, unless another
+    /// entity of the same save does, and deleting the owner deletes the rest. The default is false.
+    /// </summary>
+    public bool RemoveOrphans { get; set; }
 }
 
 /// <summary>A reference that is stored as MongoDB's <c>{ $ref, $id }</c>, with <c>$db</c> across databases.</summary>

@@ -1,6 +1,9 @@
+using System.Collections;
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using MongoDB.Bson;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Mapping.References;
@@ -11,10 +14,13 @@ namespace MongoRepo.Mapping.References;
 internal sealed class ReferenceModel(MappingModel mapping, MemberInfo member, ReferenceAttribute mark, Type item)
 {
     private MemberModel? _key;
+    private ConditionalWeakTable<object, MissingReferences>? _missingByCollection;
 
     public bool IsDbRef => mark is DbRefAttribute;
 
     public bool IsRequired => mark.Required;
+
+    public bool RemovesOrphans => mark.RemoveOrphans;
 
     public bool IsLazy { get; } = item.IsMadeFrom(typeof(Ref<>));
 
@@ -44,7 +50,23 @@ internal sealed class ReferenceModel(MappingModel mapping, MemberInfo member, Re
 
     public static Type TargetOf(Type item) => item.IsMadeFrom(typeof(Ref<>)) ? item.GenericTypeArguments[0] : item;
 
-    public bool Cascades(CascadeType operation) => mark.Cascade.HasFlag(operation);
+    /// <summary>Whether any of the operations cascades. The targets of an owner that is deleted are orphans.</summary>
+    public bool Cascades(CascadeType operations) =>
+        (mark.Cascade & operations) != 0 || (RemovesOrphans && operations.HasFlag(CascadeType.Delete));
+
+    /// <summary>Ties missing references to their collection too, which a copy of its owner shares.</summary>
+    public void KeepMissing(object? value, MissingReferences missing)
+    {
+        // All empty arrays and immutable collections of a type may be one instance.
+        if (value is IEnumerable items && !value.GetType().IsValueType
+            && (items.Cast<object>().Any() || value is IList { IsFixedSize: false }))
+        {
+            LazyInitializer.EnsureInitialized(ref _missingByCollection, () => []).AddOrUpdate(value, missing);
+        }
+    }
+
+    public MissingReferences? MissingIn(object? collection) =>
+        collection is not null && _missingByCollection?.TryGetValue(collection, out var found) == true ? found : null;
 
     /// <summary>The stored key of a target, or null where it has none yet.</summary>
     public BsonValue? KeyOf(object target)

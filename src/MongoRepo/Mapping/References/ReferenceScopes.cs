@@ -12,6 +12,9 @@ internal abstract class LoadingReader(byte[] document) : BsonBinaryReader(new Me
 {
     public byte[] Document { get; } = document;
 
+    /// <summary>The stored references so far whose targets are missing.</summary>
+    public List<BsonValue> Unresolved => field ??= [];
+
     /// <summary>Whether this is the first reading, in which nothing is created and every result is null.</summary>
     public abstract bool IsScanning { get; }
 

@@ -2,6 +2,7 @@ using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Mapping.References;
@@ -84,7 +85,8 @@ internal abstract class ReferenceSerializer<TValue, TTarget>(ReferenceModel refe
 internal sealed class EagerReferenceSerializer<T>(ReferenceModel reference) : ReferenceSerializer<T, T>(reference)
     where T : class
 {
-    protected override T? Read(LoadingReader reader, BsonValue stored) => (T?)reader.Resolve(Reference, stored);
+    protected override T? Read(LoadingReader reader, BsonValue stored) =>
+        WholeInstances.NoteEntity((T?)reader.Resolve(Reference, stored));
 
     protected override BsonValue Write(WritingScope scope, T value) => scope.Store(Reference, value);
 }

@@ -24,8 +24,6 @@ internal sealed class CustomEntitySerializer<T>(EntityModel entity) : Serializer
             member.SetValue(value, BsonValues.To(member.Serializer, stored[member.FieldName]));
         }
 
-        // Only the serializer knows which fields it maps. Those that it later leaves out are to be unset.
-        entity.Of(value).Documents.Remainders.Keep(value, new Remainder { Caught = Convert(value) });
         return value;
     }
 

@@ -3,6 +3,7 @@ using System.Linq.Expressions;
 using System.Reflection;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.Instances;
 using static System.Linq.Expressions.Expression;
 
 namespace MongoRepo.Mapping.Serializers;
@@ -73,6 +74,7 @@ internal sealed class DocumentReader<T>
         {
             var codec = Constant(Generic.Create<object>(typeof(ValueCodec<>), [member.Type], member.Serializer));
             var read = _fields.IsMatchedOnSave(member) ? nameof(FieldCursor.ReadKey)
+                : member.EagerReference is not null ? nameof(FieldCursor.ReadReferences)
                 : _fields.KeepsStructFields(member) ? nameof(FieldCursor.ReadStructs)
                 : nameof(FieldCursor.Read);
             return SwitchCase(slots[member].Fill(Call(cursor, read, [member.Type], codec)), Constant(index));

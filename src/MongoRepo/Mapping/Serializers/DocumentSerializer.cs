@@ -5,6 +5,7 @@ using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Conventions;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Mapping.Discovery;
+using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.References;
 
 namespace MongoRepo.Mapping.Serializers;
@@ -65,11 +66,11 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
 
         if (!Hierarchy.IsPolymorphic)
         {
-            return Reader.Read(
-                context, Hierarchy.IsAlwaysNamed || _springAlias is not null ? Hierarchy.ElementName : null);
+            var typeField = Hierarchy.IsAlwaysNamed || _springAlias is not null ? Hierarchy.ElementName : null;
+            return WholeInstances.NoteEmbedded(Reader.Read(context, typeField));
         }
 
-        return (T)ActualFor(context.Reader).ReadExact(context, Hierarchy.ElementName);
+        return WholeInstances.NoteEmbedded((T)ActualFor(context.Reader).ReadExact(context, Hierarchy.ElementName));
     }
 
     public override void Serialize(BsonSerializationContext context, BsonSerializationArgs args, T? value)

@@ -1,6 +1,7 @@
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.Instances;
 
 namespace MongoRepo.Mapping.Serializers;
 

@@ -1,6 +1,7 @@
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Conventions;
 using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.References;
 
 namespace MongoRepo.Mapping.Serializers;
@@ -25,17 +26,16 @@ internal sealed class EntitySerializer<T>(EntityModel entity)
     {
         if (context.Reader is LoadingReader load && load.GetCurrentBsonType() == MongoDB.Bson.BsonType.Document)
         {
-            return (T?)load.ReadEntity(entity);
+            return WholeInstances.NoteEntity((T?)load.ReadEntity(entity));
         }
 
         var value = _inner.Deserialize(context, args);
-        if (value is not null && entity.Id.IsUnset(value))
+        if (value is not null)
         {
-            entity.Mapping.States.Set(
-                value, new EntityState { Id = entity.Id.Member.GetValue(value), IsStored = true });
+            RowOrigin.NoteRead(entity, value);
         }
 
-        return value;
+        return WholeInstances.NoteEntity(value);
     }
 
     public object ReadInto(BsonDeserializationContext context, object? shell) => shell is null

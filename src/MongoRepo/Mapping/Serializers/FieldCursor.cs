@@ -1,6 +1,8 @@
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.Instances;
+using MongoRepo.Mapping.References;
 
 namespace MongoRepo.Mapping.Serializers;
 
@@ -93,12 +95,34 @@ internal struct FieldCursor
         return value;
     }
 
+    /// <summary>Reads a member that holds references. Those whose targets are missing are kept.</summary>
+    public TValue ReadReferences<TValue>(ValueCodec<TValue> codec)
+    {
+        if (_context.Reader is not LoadingReader reader)
+        {
+            return Read(codec);
+        }
+
+        var before = reader.Unresolved.Count;
+        var start = reader.GetBookmark();
+        var value = Read(codec);
+        if (reader.Unresolved.Count > before)
+        {
+            reader.ReturnToBookmark(start);
+            var reference = _table.Model.FindField(_field)!.EagerReference!;
+            var missing = new MissingReferences(reference, BsonValues.Read(reader), reader.Unresolved.Skip(before));
+            (_remainder ??= new()).KeepMissing(_field, missing);
+            reference.KeepMissing(value, missing);
+        }
+
+        return value;
+    }
+
     /// <summary>Gives the unknown fields as a value for the catch-all member.</summary>
     public readonly object Catch()
     {
         var fields = new BsonDocument(_remainder!.Fields.Select(each => each.Element));
         _remainder.Fields.Clear();
-        _remainder.Caught = (BsonDocument)fields.DeepClone();
         return CatchAll.From(fields, _table.Model.CatchAll!.Type);
     }
 

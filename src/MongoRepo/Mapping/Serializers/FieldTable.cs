@@ -1,5 +1,6 @@
 using MongoDB.Bson.IO;
 using MongoRepo.Mapping.Discovery;
+using MongoRepo.Mapping.Instances;
 
 namespace MongoRepo.Mapping.Serializers;
 

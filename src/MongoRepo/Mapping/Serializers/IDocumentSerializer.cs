@@ -1,6 +1,7 @@
 using MongoDB.Bson;
 using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.References;
 
 namespace MongoRepo.Mapping.Serializers;

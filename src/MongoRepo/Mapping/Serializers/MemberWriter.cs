@@ -1,4 +1,7 @@
+using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.Instances;
+using MongoRepo.Mapping.References;
 
 namespace MongoRepo.Mapping.Serializers;
 
@@ -19,10 +22,16 @@ internal sealed class MemberWriter<TOwner, TValue>(MemberModel model) : MemberWr
     private readonly Func<TOwner, TValue> _get = MemberAccess.Getter<TOwner, TValue>(model.Info);
     private readonly ValueCodec<TValue> _codec = new((IBsonSerializer<TValue>)model.Serializer);
     private readonly bool _asksDriver = model.Map.IgnoreIfDefault || model.Map.ShouldSerializeMethod is not null;
+    private readonly ReferenceModel? _reference = model.EagerReference;
 
     public override bool Write(BsonSerializationContext context, TOwner owner, Remainder? remainder)
     {
         var value = _get(owner);
+        if (_reference is not null && WriteWithMissingReferences(context, value, remainder))
+        {
+            return true;
+        }
+
         if ((Model.OmitsNull && value is null) || (_asksDriver && !Model.Map.ShouldSerialize(owner, value)))
         {
             return false;
@@ -31,7 +40,7 @@ internal sealed class MemberWriter<TOwner, TValue>(MemberModel model) : MemberWr
         context.Writer.WriteName(Model.FieldName);
         if (remainder?.HasStructs(Model.FieldName) == true)
         {
-            WriteWithUnknownFields(context, value, remainder);
+            BsonValues.Write(context, remainder.RestoreStructs(Model.FieldName, ToBson(context, value)));
         }
         else
         {
@@ -41,10 +50,19 @@ internal sealed class MemberWriter<TOwner, TValue>(MemberModel model) : MemberWr
         return true;
     }
 
-    private void WriteWithUnknownFields(BsonSerializationContext context, TValue value, Remainder remainder)
+    private bool WriteWithMissingReferences(BsonSerializationContext context, TValue value, Remainder? remainder)
     {
-        var depthLeft = Nesting.Left(context.Writer) + 1;
-        var present = BsonValues.Written(inner => _codec.Write(inner, value, Model.FieldName), depthLeft);
-        BsonValues.Write(context, remainder.RestoreStructs(Model.FieldName, present));
+        var missing = remainder?.MissingIn(Model.FieldName) ?? _reference!.MissingIn(value);
+        if (missing?.Restore(Model.Serializer, ToBson(context, value)) is not { IsBsonNull: false } restored)
+        {
+            return false;
+        }
+
+        context.Writer.WriteName(Model.FieldName);
+        BsonValues.Write(context, restored);
+        return true;
     }
+
+    private BsonValue ToBson(BsonSerializationContext context, TValue value) =>
+        BsonValues.Written(inner => _codec.Write(inner, value, Model.FieldName), Nesting.Left(context.Writer) + 1);
 }

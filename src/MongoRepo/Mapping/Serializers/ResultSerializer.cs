@@ -1,11 +1,12 @@
 using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Mapping.Instances;
 
 namespace MongoRepo.Mapping.Serializers;
 
 /// <summary>Reads the results of a query, and adds the collection and the document's id to a failure.</summary>
-internal sealed class ResultSerializer<T>(IBsonSerializer<T> serializer, string collection) : SerializerBase<T>
+internal sealed class ResultSerializer<T>(IBsonSerializer<T> serializer, RowOrigin origin) : SerializerBase<T>
 {
     private readonly ValueCodec<T> _codec = new(serializer);
 
@@ -14,14 +15,20 @@ internal sealed class ResultSerializer<T>(IBsonSerializer<T> serializer, string 
         // A position costs nothing, where a bookmark would be an allocation for each document.
         var stream = (context.Reader as BsonBinaryReader)?.BsonStream;
         var start = stream?.Position ?? 0;
+        var outer = RowOrigin.Current;
         try
         {
+            RowOrigin.Current = origin;
             return _codec.Read(context);
         }
         catch (MappingException error)
         {
-            error.In(collection, stream is null ? null : IdAt(stream, start));
+            error.In(origin.Place.Collection, stream is null ? null : IdAt(stream, start));
             throw;
+        }
+        finally
+        {
+            RowOrigin.Current = outer;
         }
     }
 

@@ -3,8 +3,8 @@ using Microsoft.Extensions.Logging;
 using MongoDB.Bson;
 using MongoDB.Driver;
 using MongoRepo.Diagnostics;
+using MongoRepo.Mapping.Encoded;
 using MongoRepo.Operations.Reading;
-using MongoRepo.Operations.Writing;
 
 namespace MongoRepo.Operations.Inspection;
 

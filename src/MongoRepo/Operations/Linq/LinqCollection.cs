@@ -58,7 +58,7 @@ internal class LinqCollection<T> : DispatchProxy
             [.. rendered.Documents.Select(it => EquivalentValues.WidenStage(it, entity))]);
         command = command with { InLargeBatches = entity.Documents.References.Count > 0, Options = _options };
 
-        var reader = new ResultReader<TRow>(from, PartialEntities<TRow>.Guard(rendered.OutputSerializer, entity));
+        var reader = new ResultReader<TRow>(from, rendered.OutputSerializer);
         return new DriverCursor<TRow>(await reader.Open(command, call).ConfigureAwait(false));
     }
 

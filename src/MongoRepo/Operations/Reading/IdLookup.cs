@@ -1,4 +1,5 @@
 using MongoDB.Bson;
+using MongoRepo.Mapping;
 
 namespace MongoRepo.Operations.Reading;
 
@@ -30,6 +31,34 @@ internal static class IdLookup
         }
     }
 
+    /// <summary>Those of the ids that have a document of a type or its subtypes now, as entities store them.</summary>
+    public static async ValueTask<HashSet<BsonValue>> ReadStoredIds(
+        this EntityCollection collection, IEnumerable<BsonValue> ids, Type type, Call call)
+    {
+        var entity = collection.Entity;
+        var stored = new HashSet<BsonValue>();
+        foreach (var find in Finds(entity, ids))
+        {
+            var ofType = type == entity.Type ? find : find with { Filter = entity.Restrict(find.Filter, type) };
+            stored.UnionWith((await ofType.ReadIds(collection, call).ConfigureAwait(false)).Select(entity.Id.Canonical));
+        }
+
+        return stored;
+    }
+
+    /// <summary>The documents that have these ids now.</summary>
+    public static async ValueTask<List<byte[]>> ReadStoredDocuments(
+        this EntityCollection collection, IEnumerable<BsonValue> ids, Call call)
+    {
+        var stored = new List<byte[]>();
+        foreach (var find in Finds(collection.Entity, ids))
+        {
+            stored.AddRange(await find.ReadRaw(collection, call).ConfigureAwait(false));
+        }
+
+        return stored;
+    }
+
     /// <summary>The entities that exist, once each, in the order of their ids.</summary>
     public static async ValueTask<List<T>> ReadByIds<T>(
         this ResultReader<T> reader,
@@ -47,4 +76,7 @@ internal static class IdLookup
 
         return [.. found.OrderBy(entity => places.GetValueOrDefault(id.StoredValueOf(entity), int.MaxValue))];
     }
+
+    private static IEnumerable<FindCommand> Finds(EntityModel entity, IEnumerable<BsonValue> ids) =>
+        Chunks(ids).Select(chunk => new FindCommand(entity.Id.MatchAny(chunk)) { Options = QueryOptions.Latest });
 }

@@ -1,24 +1,32 @@
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.Instances;
 
 namespace MongoRepo.Operations.Reading;
 
 /// <summary>
-/// A projection such as <c>x => new Person { Name = x.Name }</c> gives entities too, through a serializer of the
-/// driver's. This marks them, so that they cannot be saved over the fields that they lack.
+/// A projection such as <c>x => new Person { Name = x.Name }</c> gives entities too, at any depth of its rows. This
+/// marks them, so that they cannot be saved over the fields that they lack.
 /// </summary>
-internal sealed class PartialEntities<TRow>(IBsonSerializer<TRow> rows, MappingModel mapping) : SerializerBase<TRow>
+internal sealed class PartialEntities<TRow>(IBsonSerializer<TRow> rows, EntityModel entity, bool mayNestWholeDocuments)
+    : SerializerBase<TRow>
 {
-    public static IBsonSerializer<TRow> Guard(IBsonSerializer<TRow> rows, EntityModel entity) =>
-        typeof(TRow).IsAssignableTo(entity.RootType) && rows.GetType().IsMadeFrom(typeof(BsonClassMapSerializer<>))
-            ? new PartialEntities<TRow>(rows, entity.Mapping)
-            : rows;
+    private readonly EntityFinder _finder = EntityFinder.For(entity);
 
     public override TRow Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
     {
-        var row = rows.Deserialize(context, args);
-        mapping.States.Set(row!, new EntityState { IsPartial = true });
-        return row;
+        var (outer, whole) = (WholeInstances.Current, new WholeInstances(mayNestWholeDocuments));
+        try
+        {
+            WholeInstances.Current = whole;
+            var row = rows.Deserialize(context, args);
+            _finder.In(row, whole.Contains).ForEach(entity.Mapping.States.MarkPartial);
+            return row;
+        }
+        finally
+        {
+            WholeInstances.Current = outer;
+        }
     }
 }

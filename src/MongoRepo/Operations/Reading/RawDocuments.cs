@@ -19,8 +19,6 @@ internal sealed class RawDocuments : SerializerBase<byte[]>
         return bytes;
     }
 
-    public static BsonDocument Decode(byte[] document) => BsonSerializer.Deserialize<BsonDocument>(document);
-
     public static BsonValue? Field(byte[] document, string name)
     {
         // A load asks each document for its id, and the commonest needs no reader: type 7, as the first field.

@@ -20,6 +20,9 @@ internal abstract record ReadCommand
     /// <summary>Whether an entity in a row has all the fields of its document.</summary>
     public virtual bool GivesWholeDocuments => true;
 
+    /// <summary>Whether an entity that is a part of a row may have all the fields of its document.</summary>
+    public virtual bool MayNestWholeDocuments => GivesWholeDocuments;
+
     /// <summary>Whether rows may hold entities of other collections.</summary>
     public virtual bool Joins => false;
 

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using MongoDB.Bson.Serialization;
-using MongoRepo.Mapping.References;
+using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Operations.References;
 
@@ -9,7 +9,7 @@ namespace MongoRepo.Operations.Reading;
 /// <summary>Runs a read, and gives its rows as <typeparamref name="T"/>.</summary>
 internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializer<T> serializer)
 {
-    private readonly ResultSerializer<T> _rows = new(serializer, collection.Name);
+    private readonly ResultSerializer<T> _rows = Located(collection, serializer);
 
     public EntityCollection Collection { get; } = collection;
 
@@ -35,11 +35,7 @@ internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializ
 
     /// <summary>Plain entities are mapped straight from the reply. The others need the whole batch at hand.</summary>
     public ValueTask<Cursor<T>> Open(ReadCommand command, Call call) =>
-        Collection.Entity is { Role: TargetRole.None, Documents.References.Count: 0, ShardKey: null }
-        && !Collection.Lifecycle.WatchesLoads
-        && !command.Joins && (command.GivesWholeDocuments || !typeof(T).IsAssignableFrom(Collection.Entity.Type))
-            ? command.Open(Collection, _rows, call)
-            : OpenForLoading(command, call);
+        IsPlain(command) ? command.Open(Collection, RowsOf(command), call) : OpenForLoading(command, call);
 
     /// <summary>Holds one batch at a time. Either token cancels it.</summary>
     public async IAsyncEnumerable<T> Stream(ReadCommand command, [EnumeratorCancellation] CancellationToken token)
@@ -71,7 +67,25 @@ internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializ
         $"{asker} gives one result, but more than one document in '{Collection.Name}' matches. " +
         "Ask for a list, or for the first match.");
 
+    private static ResultSerializer<T> Located(EntityCollection from, IBsonSerializer<T> rows) =>
+        new(rows, new RowOrigin(from.Database, from.Name));
+
+    private bool CanHoldEntities => EntityFinder.For(Collection.Entity).CanBeIn(typeof(T));
+
+    private bool IsPlain(ReadCommand command) =>
+        Collection.Entity is { NeedsState: false, Documents.References.Count: 0 }
+        && !Collection.Lifecycle.WatchesLoads
+        && !command.Joins
+        && (command.GivesWholeDocuments || !CanHoldEntities)
+        && Collection.Runtime.Ambient.Transaction is not { RepeatsSaves: true };
+
+    // Only a pipeline can put an entity together that no serializer of entities has seen.
+    private ResultSerializer<T> RowsOf(ReadCommand command) =>
+        command is AggregateCommand && Serializer is not IEntitySerializer && CanHoldEntities
+            ? Located(Collection, new PartialEntities<T>(Serializer, Collection.Entity, command.MayNestWholeDocuments))
+            : _rows;
+
     private async ValueTask<Cursor<T>> OpenForLoading(ReadCommand command, Call call) => new LoadingCursor<T>(
         await command.Open(Collection, RawDocuments.Instance, call).ConfigureAwait(false),
-        (rows, later) => new GraphLoad(Collection, command).Rows(rows, _rows, later));
+        (rows, later) => new GraphLoad(Collection, command).Rows(rows, RowsOf(command), later));
 }

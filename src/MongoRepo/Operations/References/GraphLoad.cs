@@ -3,6 +3,7 @@ using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
 using MongoRepo.Diagnostics;
 using MongoRepo.Errors;
+using MongoRepo.Lifecycle;
 using MongoRepo.Mapping;
 using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
@@ -24,7 +25,9 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
     private readonly HashSet<Link> _reported = [];
     private List<Action>? _afterCycles;
 
-    private bool RowsArePartial => command is { GivesWholeDocuments: false };
+    private bool RowsArePartial { get; } = command is { GivesWholeDocuments: false };
+
+    private bool PartsOfRowsArePartial { get; } = command is { MayNestWholeDocuments: false };
 
     public async ValueTask<List<T>> Rows<T>(List<byte[]> rows, IBsonSerializer<T> serializer, Call call)
     {
@@ -39,7 +42,7 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
 
     public async ValueTask<object?[]> Targets(IReadOnlyList<BoundReference> references, Call call)
     {
-        var links = references.Select(each => _graph.Want(source, each.Model, each.Stored)).ToList();
+        var links = references.Select(each => _graph.Want(new(source, each.Model, each.Stored))).ToList();
         await Complete(call).ConfigureAwait(false);
         return [.. references.Zip(links, (each, link) => Target(each.Model, link))];
     }
@@ -64,14 +67,19 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
         TargetsFirst.Order(_graph.Nodes, node => node.Links.Select(_graph.TargetOf).OfType<Node>()).ForEach(Create);
         _afterCycles?.ForEach(repeat => repeat());
         _afterCycles = null;
-        _graph.Nodes.ForEach(Tracking.Loaded);
-        foreach (var entity in _graph.Nodes.Select(node => node.Instance!))
+        _graph.Nodes.ForEach(LoadedStates.Note);
+        _graph.Nodes.ForEach(LoadedStates.TakeSnapshot);
+        var watched = _graph.Nodes.FindAll(node => CallbacksOf(node).Any);
+        foreach (var node in watched)
         {
-            await source.Runtime.Lifecycles.Of(entity.GetType()).AfterLoad.Run(entity, call).ConfigureAwait(false);
+            await CallbacksOf(node).Run(node.Instance!, call).ConfigureAwait(false);
         }
 
-        Tracking.TakeFingerprints(_graph.Nodes);
+        // A callback may have changed its entity's targets too.
+        (watched.Count > 0 ? _graph.Nodes : []).ForEach(LoadedStates.TakeSnapshot);
     }
+
+    private CallbackList CallbacksOf(Node node) => source.Runtime.Lifecycles.Of(node.Instance!.GetType()).AfterLoad;
 
     private void Create(Node node)
     {
@@ -106,7 +114,7 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
         var node = _graph.TargetOf(link);
         if (node is { Instance: null })
         {
-            node.Instance = Shells.For(node);
+            node.Instance = CycleShells.For(node);
             _afterCycles ??= [];
         }
 
@@ -152,8 +160,10 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
             var collection = entity.RootType == from.Entity.RootType || entity.Type.IsAssignableTo(from.Entity.Type)
                 ? from
                 : from.Beside(entity);
-            var document = BsonStream.Position == 0 ? SkipDocument() : RawDocuments.Read(this);
-            load._rowEntities.Enqueue(load._graph.AddRow(collection, document, load.RowsArePartial));
+            var isRow = BsonStream.Position == 0;
+            var document = isRow ? SkipDocument() : RawDocuments.Read(this);
+            var isPartial = isRow ? load.RowsArePartial : load.PartsOfRowsArePartial;
+            load._rowEntities.Enqueue(load._graph.AddRow(collection, document, isPartial));
             return null;
         }
 
@@ -163,7 +173,7 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
             {
                 if (!reference.IsLazy)
                 {
-                    load._graph.Want(from, reference, stored);
+                    load._graph.Want(new(from, reference, stored));
                 }
 
                 return null;
@@ -183,7 +193,13 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
                 (owner.DecoratedReferences ??= []).TryAdd((reference, link.Key), stored);
             }
 
-            return load.Target(reference, link);
+            var target = load.Target(reference, link);
+            if (target is null)
+            {
+                Unresolved.Add(stored);
+            }
+
+            return target;
         }
 
         private byte[] SkipDocument()

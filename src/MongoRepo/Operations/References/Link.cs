@@ -3,9 +3,14 @@ using MongoRepo.Mapping.References;
 
 namespace MongoRepo.Operations.References;
 
+internal readonly record struct LinkTarget((string Database, string Collection) Place, string Field, BsonValue Key);
+
 /// <summary>Where a reference points: the document of a collection that has this key in this field.</summary>
 internal readonly record struct Link(EntityCollection Collection, string Field, BsonValue Key)
 {
+    /// <summary>The same for every link to a document by one key, through whichever type it leads.</summary>
+    public LinkTarget Target => new(Collection.Place, Field, Key);
+
     public static Link Of(EntityCollection owner, ReferenceModel reference, BsonValue stored)
     {
         var key = reference.Canonical(reference.KeyIn(stored));

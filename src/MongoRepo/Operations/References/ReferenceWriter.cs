@@ -1,13 +1,11 @@
 using MongoDB.Bson;
-using MongoDB.Bson.IO;
-using MongoDB.Bson.Serialization;
 using MongoRepo.Errors;
+using MongoRepo.Mapping.Encoded;
 using MongoRepo.Mapping.References;
-using MongoRepo.Operations.Writing;
 
 namespace MongoRepo.Operations.References;
 
-/// <summary>Stores the references of one entity, and notes the targets that a save cascades to.</summary>
+/// <summary>Stores the references of one entity, and notes the targets of its cascades.</summary>
 /// <param name="collection">The entity's collection.</param>
 /// <param name="owner">The entity, or null for a value in an update.</param>
 /// <param name="isDraft">Whether ids may still be missing, because nothing is being saved yet.</param>
@@ -15,35 +13,20 @@ internal sealed class ReferenceWriter(EntityCollection collection, object? owner
 {
     public override ReferenceOrigin Origin => collection.Origin;
 
-    public List<(object Entity, EntityCollection Collection)> Cascaded { get; } = [];
+    public List<CascadeTarget> Cascaded { get; } = [];
 
-    /// <summary>Serializes the entity, to learn its targets and whether it has changed.</summary>
-    public byte[] Draft() => Run(() =>
-    {
-        using var bytes = new PooledBsonStream();
-        using var writer = new BsonBinaryWriter(bytes);
-        collection.Entity.Serializer.Serialize(BsonSerializationContext.CreateRoot(writer), owner);
-        return bytes.Segment(0, (int)bytes.Length).ToArray();
-    });
+    public byte[] Encode() => Run(() => BsonBytes.Encode(collection.Entity.Serializer, owner));
 
     public override BsonValue Store(ReferenceModel reference, object target)
     {
         var home = HomeOf(reference, target);
-        if (reference.Cascades(CascadeType.Save))
+        var stored = StoredFormOf(reference, target, home);
+        if (reference.Cascades(CascadeType.All | CascadeType.Insert))
         {
-            Cascaded.Add((target, home));
+            Cascaded.Add(new CascadeTarget(target, home, reference, stored));
         }
 
-        if (reference.KeyOf(target) is not { } key)
-        {
-            return isDraft ? BsonMinKey.Value : throw Unsaved(reference, target);
-        }
-
-        var decorated = owner is null ? null : collection.Entity.Mapping.States.Find(owner)?.DecoratedReferences;
-        return decorated?.GetValueOrDefault((reference, reference.Canonical(key))) is { } stored
-            && PointsInto(Link.Of(collection, reference, stored).Collection, home)
-            ? stored
-            : Store(reference, key, home);
+        return stored;
     }
 
     public override BsonValue Store(ReferenceModel reference, BsonValue key, BoundReference? source)
@@ -59,14 +42,25 @@ internal sealed class ReferenceWriter(EntityCollection collection, object? owner
             : Store(reference, key, Link.Of(origin, source.Model, source.Stored).Collection);
     }
 
-    private static bool PointsInto(EntityCollection one, EntityCollection other) =>
-        one.Database == other.Database && one.Name == other.Name;
-
     private static MappingException Unsaved(ReferenceModel reference, object target) => new(
         reference.Target.IsNew(target)
             ? $"{reference} refers to a {target.GetType().Display()} that has not been saved. Save that first, or " +
                 "set Cascade = CascadeType.Save on the reference."
             : $"{reference} refers to its target by {reference.Key}, which is null. Give it a value.");
+
+    private BsonValue StoredFormOf(ReferenceModel reference, object target, EntityCollection home)
+    {
+        if (reference.KeyOf(target) is not { } key)
+        {
+            return isDraft ? BsonMinKey.Value : throw Unsaved(reference, target);
+        }
+
+        var decorated = owner is null ? null : collection.Entity.Mapping.States.Find(owner)?.DecoratedReferences;
+        return decorated?.GetValueOrDefault((reference, reference.Canonical(key))) is { } stored
+            && Link.Of(collection, reference, stored).Collection.Place == home.Place
+            ? stored
+            : Store(reference, key, home);
+    }
 
     private BsonValue Store(ReferenceModel reference, BsonValue key, EntityCollection home)
     {
@@ -77,7 +71,7 @@ internal sealed class ReferenceWriter(EntityCollection collection, object? owner
         }
 
         var expected = collection.Beside(reference.Target);
-        return PointsInto(home, expected) ? key : throw new MappingException(
+        return home.Place == expected.Place ? key : throw new MappingException(
             $"{reference} stores a bare key, which is looked up in '{expected.Database}.{expected.Name}', but its " +
             $"target is in '{home.Database}.{home.Name}'. Use [DbRef], which stores the place too.");
     }

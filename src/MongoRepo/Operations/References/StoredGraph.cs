@@ -1,5 +1,4 @@
 using MongoDB.Bson;
-using MongoDB.Bson.IO;
 using MongoRepo.Mapping;
 using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
@@ -54,21 +53,21 @@ internal sealed class StoredGraph(Func<ReferenceModel, bool> follows)
         var id = RawDocuments.Field(bytes, "_id");
         if (id is not null && _byId.TryGetValue(Identity(collection, id), out var known))
         {
-            return known.Bytes.AsSpan().SequenceEqual(bytes) ? known : Add(new Node(collection, bytes, id), false);
+            var isSame = known.Bytes.AsSpan().SequenceEqual(bytes);
+            return isSame ? known : Add(new Node(collection, bytes, id) { IsPartial = isPartial }, isTarget: false);
         }
 
         return Add(new Node(collection, bytes, id) { IsPartial = isPartial }, isTarget: id is not null && !isPartial);
     }
 
-    public Link Want(EntityCollection owner, ReferenceModel reference, BsonValue stored)
+    public Link Want(StoredReference reference)
     {
-        var link = Link.Of(owner, reference, stored);
-        if (!_targets.ContainsKey(link))
+        if (!_targets.ContainsKey(reference.Link))
         {
-            _wanted.TryAdd(link, reference);
+            _wanted.TryAdd(reference.Link, reference.Model);
         }
 
-        return link;
+        return reference.Link;
     }
 
     /// <summary>Fetches what is wanted, then what that refers to, and so on.</summary>
@@ -137,20 +136,9 @@ internal sealed class StoredGraph(Func<ReferenceModel, bool> follows)
             _byId.Add(Identity(node.Collection, node.Id!), node);
         }
 
-        if (node.Collection.Entity is { HasCustomSerializer: false, Documents.References.Count: > 0 } entity)
-        {
-            Scan(node, entity);
-        }
-
-        return node;
-    }
-
-    private void Scan(Node node, EntityModel entity)
-    {
-        using var reader = new BsonBinaryReader(new MemoryStream(node.Bytes));
         try
         {
-            new ReferenceScanner(reader, Found).Scan(entity.Documents);
+            node.Links.AddRange(StoredReferences.In(node.Collection, node.Bytes, follows).Select(Want));
         }
         catch (MappingException error)
         {
@@ -158,12 +146,6 @@ internal sealed class StoredGraph(Func<ReferenceModel, bool> follows)
             throw;
         }
 
-        void Found(ReferenceModel reference, BsonValue stored)
-        {
-            if (follows(reference))
-            {
-                node.Links.Add(Want(node.Collection, reference, stored));
-            }
-        }
+        return node;
     }
 }

@@ -7,7 +7,7 @@ internal static class BaseMethodRules
 {
     private const string Suffix = "Async";
 
-    private static readonly string[] Writes = ["Save", "Insert", "Delete"];
+    private static readonly string[] Writes = ["Save", "Insert", "Update", "Delete"];
 
     public static QueryMethod? Match(QueryMethod declared, IEnumerable<QueryMethod> bases) =>
         Namesakes(declared.Name, bases).FirstOrDefault(method => Takes(method, declared) && Gives(method, declared));

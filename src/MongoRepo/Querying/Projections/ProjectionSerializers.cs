@@ -6,6 +6,7 @@ using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
 using MongoRepo.Mapping;
+using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
 
@@ -57,7 +58,7 @@ internal sealed class ClassProjection<T>(TypeModel model, IDocumentSerializer? s
         var row = (_reader ??= new DocumentReader<T>(Model, new Remainders(), isRoot: true)).Read(context, null);
         if (IsEntity)
         {
-            mapping.States.Set(row!, new EntityState { IsPartial = true });
+            mapping.States.MarkPartial(row!);
         }
 
         return row;

@@ -1,0 +1,45 @@
+using MongoRepo.Mapping.Encoded;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Mapping.Instances;
+
+/// <summary>
+/// The collection whose rows this thread is mapping straight from a reply. Such entities get a state only where they
+/// cannot do without, so that a plain read costs nothing more.
+/// </summary>
+internal sealed class RowOrigin(string database, string collection)
+{
+    [ThreadStatic]
+    private static RowOrigin? t_current;
+
+    public static RowOrigin? Current
+    {
+        get => t_current;
+        set => t_current = value;
+    }
+
+    public (string Database, string Collection) Place { get; } = (database, collection);
+
+    /// <summary>Notes an entity that has been read, from a row or from a document of the application's own.</summary>
+    public static void NoteRead(EntityModel declared, object entity)
+    {
+        var model = declared.Of(entity);
+        var hasOpenFields = model.HasCustomSerializer
+            || (model.Documents.Model.CatchAll is { } catchAll && CatchAll.ToFields(catchAll.GetValue(entity)).Any());
+        if (model.ShowsStored(entity) && !hasOpenFields)
+        {
+            return;
+        }
+
+        var id = model.Id.Member.GetValue(entity);
+        var encoded = hasOpenFields ? Snapshot.TryEncode(() => BsonBytes.Encode(declared.Serializer, entity)) : null;
+        model.Mapping.States.Set(entity, new EntityState
+        {
+            Id = id,
+            IsIdAccepted = id is not null,
+            IsStored = Current is not null,
+            Place = Current?.Place,
+            Snapshot = encoded is null ? null : new Snapshot(encoded),
+        });
+    }
+}

@@ -1,0 +1,127 @@
+using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.Encoded;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations.Reading;
+using MongoRepo.Operations.References;
+
+namespace MongoRepo.Operations.Deleting;
+
+/// <summary>
+/// Deletes documents that have been read, and all that their cascades lead to. It follows the stored references,
+/// which are the truth also for an entity that was edited or never loaded. It gives the entities that callbacks wait
+/// for, since those run only after a transaction that the caller has not opened itself.
+/// </summary>
+internal static class DeleteCascade
+{
+    public static async ValueTask<(long Count, List<object> Entities)> OfMatches(DeleteCommand command, Call call)
+    {
+        var (collection, query, instance) = command;
+        var graph = NewGraph();
+        var rows = await query.OnPrimary().ReadRaw(collection, call).ConfigureAwait(false);
+        var owners = rows.ConvertAll(row => graph.AddRow(collection, row, isPartial: false));
+        await graph.FetchAll(deepest: int.MaxValue, QueryOptions.Primary, call).ConfigureAwait(false);
+
+        var givenUp = GivenUpReferences.Of(collection, instance);
+        var targets = OwnersFirst(owners, node => givenUp.StillHeldBy(node).Select(graph.TargetOf), except: owners);
+        var entities = owners.Count > 0 && instance is not null
+            ? [instance]
+            : await Entities(owners, call).ConfigureAwait(false);
+        await RunBeforeDelete(collection.Runtime, entities, targets, call).ConfigureAwait(false);
+
+        // With no transaction, owners go first, so that no reference dangles if the rest fails.
+        var count = await Send(owners, query, call).ConfigureAwait(false);
+        await SendAll(count == 0 ? [] : targets, call).ConfigureAwait(false);
+        return (count, count == 0 ? [] : entities);
+    }
+
+    public static async ValueTask<List<object>> OfOrphans(List<StoredReference> orphans, KeptTargets kept, Call call)
+    {
+        var graph = NewGraph();
+        var links = orphans.ConvertAll(graph.Want);
+        await graph.FetchAll(deepest: int.MaxValue, QueryOptions.Primary, call).ConfigureAwait(false);
+
+        var targets = OwnersFirst(NotKept(links), node => NotKept(node.Links), except: []);
+        var entities = new List<object>();
+        await RunBeforeDelete(orphans[0].Owner.Runtime, entities, targets, call).ConfigureAwait(false);
+        await SendAll(targets, call).ConfigureAwait(false);
+        return entities;
+
+        IEnumerable<Node> NotKept(List<Link> among) =>
+            among.Select(graph.TargetOf).OfType<Node>().Where(node => !kept.Contains(node));
+    }
+
+    public static async ValueTask RunAfterDelete(MongoRuntime runtime, List<object> entities, Call call)
+    {
+        foreach (var entity in entities)
+        {
+            await runtime.Lifecycles.Of(entity.GetType()).AfterDelete.Run(entity, call).ConfigureAwait(false);
+        }
+    }
+
+    private static StoredGraph NewGraph() => new(reference => reference.Cascades(CascadeType.Delete));
+
+    /// <summary>All that some documents lead to, by collection.</summary>
+    private static List<List<Node>> OwnersFirst(
+        IEnumerable<Node> from, Func<Node, IEnumerable<Node?>> targetsOf, List<Node> except) =>
+    [
+        .. TargetsFirst.Order(from, node => targetsOf(node).OfType<Node>())
+            .Except(except)
+            .GroupBy(node => node.Collection)
+            .Reverse()
+            .Select(group => group.ToList()),
+    ];
+
+    /// <summary>Adds the entities of the targets to those that are at hand, and calls back for them all.</summary>
+    private static async ValueTask RunBeforeDelete(
+        MongoRuntime runtime, List<object> entities, List<List<Node>> targets, Call call)
+    {
+        foreach (var group in targets)
+        {
+            entities.AddRange(await Entities(group, call).ConfigureAwait(false));
+        }
+
+        foreach (var entity in entities)
+        {
+            await runtime.Lifecycles.Of(entity.GetType()).BeforeDelete.Run(entity, call).ConfigureAwait(false);
+        }
+    }
+
+    private static ValueTask<List<object>> Entities(List<Node> nodes, Call call)
+    {
+        if (nodes is not [{ Collection: { Lifecycle.WatchesDeletes: true } collection }, ..])
+        {
+            return new([]);
+        }
+
+        IBsonSerializer<object> entities = new WideningSerializer<object>(collection.Entity.Serializer);
+        return new GraphLoad(collection, new FindCommand([]).OnPrimary())
+            .Rows(nodes.ConvertAll(node => node.Bytes), entities, call);
+    }
+
+    private static async ValueTask SendAll(List<List<Node>> targets, Call call)
+    {
+        foreach (var group in targets)
+        {
+            await Send(group, new FindCommand([]), call).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Deletes those documents of one collection that still match a query.</summary>
+    private static async ValueTask<long> Send(List<Node> nodes, FindCommand query, Call call)
+    {
+        if (nodes is not [{ Collection: var collection }, ..])
+        {
+            return 0;
+        }
+
+        var (entity, key) = (collection.Entity, collection.Entity.ShardKey);
+        var filters = key is null
+            ? IdLookup.Chunks(nodes.Select(node => node.Id!)).Select(ids => Filters.In("_id", ids))
+            : nodes.Select(node => entity.MatchDocument(node.Id!, key.Match(BsonBytes.Decode(node.Bytes))));
+        var requests = filters
+            .Select(these => query with { Filter = Filters.And(query.Filter, these), Limit = key is null ? null : 1 })
+            .Select(these => new DeleteCommand(collection, these).Request());
+        return (await collection.Commands.WriteByFilter([.. requests], call).ConfigureAwait(false)).DeletedCount;
+    }
+}

@@ -1,0 +1,118 @@
+using MongoDB.Bson;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations.Reading;
+using MongoRepo.Operations.Saving;
+using MongoRepo.Operations.Saving.Send;
+using MongoRepo.Operations.Saving.Settle;
+
+namespace MongoRepo.Operations.Deleting;
+
+/// <summary>Every way to delete documents.</summary>
+internal static class Deletes
+{
+    public static async ValueTask<bool> Delete(this EntityCollection collection, object entity, Call call)
+    {
+        ArgumentNullException.ThrowIfNull(entity);
+        var model = collection.Entity.Of(entity);
+        if (model.IsNew(entity))
+        {
+            return false;
+        }
+
+        var write = new PendingWrite(collection, entity, index: 0, SaveMode.Update);
+        await UnconfirmedSaves.Resolve([write], call).ConfigureAwait(false);
+        var (id, version) = (write.StoredId, model.Version?.Of(entity) ?? 0);
+        var itself = new FindCommand(model.MatchVersion(id, version, ShardKeyOf(model, entity))) { Limit = 1 };
+        if (await new DeleteCommand(collection, itself, entity).Run(call).ConfigureAwait(false) > 0)
+        {
+            NoteDeleted(write);
+            return true;
+        }
+
+        var anyVersion = new FindCommand(model.Id.Match(id)).OnPrimary();
+        if (model.Version is null || !await anyVersion.Exists(collection, call).ConfigureAwait(false))
+        {
+            return false;
+        }
+
+        throw WriteConflicts.Of(write, WriteConflicts.Stale(collection, model, version));
+    }
+
+    public static async ValueTask<bool> DeleteOne(this EntityCollection collection, FindCommand query, Call call) =>
+        await new DeleteCommand(collection, query with { Limit = 1 }).Run(call).ConfigureAwait(false) > 0;
+
+    /// <summary>Deletes what a query finds, honouring its order and limit, and counts it.</summary>
+    public static async ValueTask<long> DeleteMany(this EntityCollection collection, FindCommand query, Call call)
+    {
+        if (query.Limit is null)
+        {
+            return await new DeleteCommand(collection, query).Run(call).ConfigureAwait(false);
+        }
+
+        var ids = await query.OnPrimary().ReadIds(collection, call).ConfigureAwait(false);
+        return await DeleteAmong(collection, query, ids, call).ConfigureAwait(false);
+    }
+
+    /// <summary>Deletes what a query finds, and gives the entities. One that cannot be read stops it first.</summary>
+    public static async ValueTask<List<T>> DeleteAndRead<T>(this ResultReader<T> reader, FindCommand query, Call call)
+    {
+        var collection = reader.Collection;
+        var found = await reader.ReadAll(query.OnPrimary(), call).ConfigureAwait(false);
+        var ids = found.Select(entity => collection.Entity.Id.StoredValueOf(entity!));
+        await DeleteAmong(collection, query, ids.SelectMany(collection.Entity.Id.FormsOf), call).ConfigureAwait(false);
+        return found;
+    }
+
+    /// <summary>Deletes the one match and gives it. Of many callers at once, only one gets each entity.</summary>
+    public static async ValueTask<T?> DeleteAndReadOne<T>(
+        this ResultReader<T> reader,
+        FindCommand query,
+        string asker,
+        Call call)
+    {
+        var (collection, entity) = (reader.Collection, reader.Collection.Entity);
+        while (await reader.ReadOne(query.OnPrimary(), asker, call).ConfigureAwait(false) is { } found)
+        {
+            var itself = entity.MatchDocument(entity.Id.StoredValueOf(found), ShardKeyOf(entity, found));
+            var still = query with { Filter = Filters.And(query.Filter, itself), Limit = 1 };
+            if (await new DeleteCommand(collection, still, found).Run(call).ConfigureAwait(false) > 0)
+            {
+                return found;
+            }
+        }
+
+        return default;
+    }
+
+    // A save of the entity has no change to write, but must not pass as if its document were there.
+    private static void NoteDeleted(PendingWrite write)
+    {
+        if (write.Baseline is not null)
+        {
+            write.Collection.Runtime.Ambient.Transaction?.OnRollback(_ => write.Undo());
+            write.SetState(write.StateOrEmpty() with { WasDeleted = true });
+        }
+    }
+
+    private static BsonDocument? ShardKeyOf(EntityModel model, object entity) => model.ShardKey is not { } key
+        ? null
+        : model.StateOf(entity)?.ShardKey ?? key.Match(BsonValues.From(model.Serializer, entity).AsBsonDocument);
+
+    // The filter applies again, so a document that has stopped matching since it was found is left alone.
+    private static async ValueTask<long> DeleteAmong(
+        EntityCollection collection,
+        FindCommand query,
+        IEnumerable<BsonValue> ids,
+        Call call)
+    {
+        var deleted = 0L;
+        foreach (var chunk in IdLookup.Chunks(ids))
+        {
+            var these = query with { Filter = Filters.And(query.Filter, Filters.In("_id", chunk)), Limit = null };
+            deleted += await new DeleteCommand(collection, these).Run(call).ConfigureAwait(false);
+        }
+
+        return deleted;
+    }
+}

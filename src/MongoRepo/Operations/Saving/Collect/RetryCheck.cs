@@ -1,0 +1,52 @@
+using System.Security.Cryptography;
+using MongoRepo.Mapping.Encoded;
+using MongoRepo.Operations.Saving.Send;
+
+namespace MongoRepo.Operations.Saving.Collect;
+
+/// <summary>
+/// Keeps a retried transaction from applying a change twice to an entity that was loaded before it. A rollback puts
+/// the entity's version and snapshot back, so neither would show that.
+/// </summary>
+internal static class RetryCheck
+{
+    public static void RefuseRepeatedChanges(SavePlan plan)
+    {
+        if (plan.Runtime.Ambient.Transaction is not { } transaction)
+        {
+            return;
+        }
+
+        foreach (var write in plan.Reached)
+        {
+            var (model, entity) = (write.Model, write.Entity);
+            if ((model.Version is null && !model.IsTracked) || model.IsNew(entity))
+            {
+                continue;
+            }
+
+            if (!IsOfStoredDocument(write))
+            {
+                transaction.SavedContents.NoteFresh(write.Place, write.StoredId);
+                continue;
+            }
+
+            var document = (write.Collection.Database, write.Collection.Name, write.StoredId);
+            if (!transaction.SavedContents.Accepts(document, entity, model.Version?.Of(entity), ContentOf(write)))
+            {
+                throw WriteConflicts.Of(write, WriteConflicts.ChangedAgain(write.Collection, model));
+            }
+        }
+    }
+
+    private static bool IsOfStoredDocument(PendingWrite write) =>
+        write.Mode is SaveMode.Save or SaveMode.Update or SaveMode.UpdateDifferences
+        && (write.State is { IsStored: true } || write.Model.Version?.ShowsStored(write.Entity) == true);
+
+    private static byte[] ContentOf(PendingWrite write)
+    {
+        var stamps = write.Model.Stamps.Select(member => member.FieldName).ToHashSet();
+        var fields = EncodedValue.OfDocument(write.Drafted()).Fields().Where(field => !stamps.Contains(field.Name));
+        return SHA256.HashData(BsonBytes.Assemble(fields));
+    }
+}

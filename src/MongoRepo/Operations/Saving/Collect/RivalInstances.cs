@@ -1,0 +1,53 @@
+using MongoDB.Bson;
+using MongoRepo.Mapping;
+
+namespace MongoRepo.Operations.Saving.Collect;
+
+/// <summary>Finds the instances of one save that stand for the same document.</summary>
+internal static class RivalInstances
+{
+    /// <summary>Refuses those that differ. Where they are only inserted, the server refuses the second.</summary>
+    public static void Refuse(SavePlan plan)
+    {
+        var onlyInserts = plan.Reached == plan.Passed && plan.Passed[0].Mode != SaveMode.Save;
+        if (plan.Reached.Count > 1 && !onlyInserts)
+        {
+            var writtenTargets = plan.Reached == plan.Passed
+                ? []
+                : plan.Reached.Except(plan.Passed).Where(target => !target.IsSkipped);
+            RefuseAmong(plan.Passed.Concat(writtenTargets).Where(write => !write.Model.IsNew(write.Entity)));
+        }
+    }
+
+    private static void RefuseAmong(IEnumerable<PendingWrite> writes)
+    {
+        var first = new Dictionary<((string, string), BsonValue), PendingWrite>();
+        foreach (var write in writes)
+        {
+            var document = (write.Place, write.StoredId);
+            if (first.TryAdd(document, write))
+            {
+                continue;
+            }
+
+            var other = first[document];
+            if (IsOnlyAnId(write))
+            {
+                write.IsSkipped = true;
+            }
+            else if (IsOnlyAnId(other))
+            {
+                (other.IsSkipped, first[document]) = (true, write);
+            }
+            else if (!write.Drafted().AsSpan().SequenceEqual(other.Drafted()))
+            {
+                throw new MappingException(
+                    "This save reaches two differing instances of one document, and one would overwrite the other. " +
+                    "Make the changes in one instance.").In(write.Collection.Name, EntityId.Display(write.StoredId));
+            }
+        }
+    }
+
+    private static bool IsOnlyAnId(PendingWrite write) =>
+        write.Mode == SaveMode.InsertIfAbsent && new IdOnlyTargets().HoldsNothingElse(write, key: null);
+}

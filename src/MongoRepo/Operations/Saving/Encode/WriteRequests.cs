@@ -1,0 +1,73 @@
+using MongoDB.Bson;
+using MongoDB.Driver;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.Changes;
+using MongoRepo.Mapping.Encoded;
+
+namespace MongoRepo.Operations.Saving.Encode;
+
+/// <summary>Turns an encoded write into the driver's request.</summary>
+internal static class WriteRequests
+{
+    /// <summary>
+    /// The server's refusals of an update that may not insert: invalid id, not a single value, immutable; and of a
+    /// path through a value that has stopped being a document.
+    /// </summary>
+    public static readonly int[] NoMatchCodes = [53, 54, 66, 28];
+
+    /// <summary>
+    /// A bulk write reports only how many updates matched, but gives each error its index. So an update among others
+    /// is an upsert that cannot insert, since no id may be an array: where it matches nothing, it fails by name.
+    /// </summary>
+    public static WriteModel<EncodedDocument> For(PendingWrite write, bool isAlone)
+    {
+        if (write.Update is not { } update)
+        {
+            return new InsertOneModel<EncodedDocument>(write.Document);
+        }
+
+        var fields = EncodedValue.OfDocument(write.Document.Bytes).Fields();
+        var filter = Filters.And(Match(write), UpdateOperators.Preconditions(update.Changes));
+        if (write.Model.IsUntyped && update.Baseline is null)
+        {
+            // A BsonDocument shows every field, so one that it lacks has been removed.
+            return new ReplaceOneModel<EncodedDocument>(filter, write.Document)
+            {
+                IsUpsert = write.Kind != WriteKind.Update,
+            };
+        }
+
+        if (!UpdateOperators.CanAddress(update.Changes))
+        {
+            return UpdatePipeline.Request(filter, update.Changes, failsByName: !isAlone);
+        }
+
+        var operators = write.Kind == WriteKind.InsertIfAbsent ? [] : UpdateOperators.For(update.Changes);
+        if (write.Kind != WriteKind.Update)
+        {
+            var onInsert = write.Kind == WriteKind.Upsert
+                ? fields.Where(field => WrittenFields.IsInsertOnly(write, field.Name))
+                : fields.Where(field => FieldChange.IsAddressable(field.Name));
+            operators["$setOnInsert"] = new RawBsonDocument(BsonBytes.Assemble(onInsert));
+        }
+        else if (!isAlone)
+        {
+            operators["$setOnInsert"] = new BsonDocument("_id", new BsonArray());
+        }
+
+        return new UpdateOneModel<EncodedDocument>(filter, operators) { IsUpsert = operators.Contains("$setOnInsert") };
+    }
+
+    /// <summary>The filter for the write's document, in the version and on the shard that the entity knows.</summary>
+    public static BsonDocument Match(PendingWrite write)
+    {
+        var (entity, update) = (write.Collection.Entity, write.Update!);
+        var itself = write.Kind == WriteKind.InsertIfAbsent
+            ? write.Model.MatchDocument(write.StoredId, update.StoredShardKey)
+            : write.Model.MatchVersion(write.StoredId, update.ExpectedVersion, update.StoredShardKey);
+
+        // Where the stored type is to stay, it has to be one that has the entity's members.
+        var keepsType = write.Mode is SaveMode.Update or SaveMode.UpdateDifferences;
+        return entity.Restrict(itself, keepsType ? write.Model.Type : entity.Type);
+    }
+}

@@ -1,0 +1,72 @@
+using MongoRepo.Mapping.Changes;
+using MongoRepo.Mapping.Encoded;
+using MongoRepo.Mapping.Instances;
+
+namespace MongoRepo.Operations.Saving.Encode;
+
+/// <summary>Decides which fields an update sets and removes. A stored entity is updated, never replaced.</summary>
+internal static class WrittenFields
+{
+    /// <summary>The differences from the write's baseline, or else every field that the class maps.</summary>
+    public static List<FieldChange> Of(PendingWrite write)
+    {
+        var baseline = write.Update?.Baseline;
+        var changes = baseline is null ? All(write) : Differences(write, baseline, write.Document.Bytes);
+        var isWholeDocument = baseline is null && (write.Model.IsUntyped || write.Kind == WriteKind.Insert);
+        if (!isWholeDocument && changes.Find(change => !FieldChange.IsAddressable(change.Name)) is { } pathLike)
+        {
+            throw write.Locate(new MappingException(
+                $"The field '{pathLike.Name}' is empty, has a dot or starts with '$', so a save cannot change it at " +
+                "the top of a document. Keep such keys in a dictionary member."));
+        }
+
+        return changes;
+    }
+
+    public static List<FieldChange> Differences(PendingWrite write, Snapshot snapshot, ArraySegment<byte> document)
+    {
+        var changes = new ChangeDetector(write.Model).Detect(snapshot, document);
+        changes.RemoveAll(change => IsInsertOnly(write, change.Name) || change.Name == write.Collection.Entity.TypeField);
+        return changes;
+    }
+
+    /// <summary>
+    /// Whether an update leaves a field as it is: the id, created values, and the type's name where the caller has
+    /// asked for that or where it chooses no class here, but may do so in another application.
+    /// </summary>
+    public static bool IsInsertOnly(PendingWrite write, string field)
+    {
+        var entity = write.Collection.Entity;
+        var keptTypeField = entity.TypeField is null ? entity.TypeName?.Name
+            : write.Mode == SaveMode.Update ? entity.TypeField
+            : null;
+        return field == "_id" || field == keptTypeField || write.Audit.IsCreation(field);
+    }
+
+    private static List<FieldChange> All(PendingWrite write)
+    {
+        var fields = EncodedValue.OfDocument(write.Document.Bytes).FieldsByName();
+        var earlier = write.Model is { HasOpenFields: true } model && model.StateOf(write.Entity)?.Snapshot is { } last
+            ? EncodedValue.OfDocument(last.Instance).FieldsByName()
+            : [];
+
+        // An operator cannot name every field. As long as its value is the stored one, it can be left where it is.
+        var set = fields.Where(field => FieldChange.IsAddressable(field.Key)
+            || !earlier.TryGetValue(field.Key, out var was) || !was.IsSameAs(field.Value));
+        var unset = MappedFields(write).Union(earlier.Keys).Where(name => !fields.ContainsKey(name));
+        List<FieldChange> changes =
+        [
+            .. set.Select(field => new FieldChange(field.Key, field.Value)),
+            .. unset.Select(name => new FieldChange(name, null)),
+        ];
+        changes.RemoveAll(change => IsInsertOnly(write, change.Name));
+        return changes;
+    }
+
+    private static IEnumerable<string> MappedFields(PendingWrite write)
+    {
+        var members = write.Model.HasCustomSerializer ? [] : write.Model.Documents.Model.Fields;
+        var names = members.Where(member => !member.IsTextScore).Select(member => member.FieldName);
+        return write.Collection.Entity.TypeField is { } type ? names.Append(type) : names;
+    }
+}

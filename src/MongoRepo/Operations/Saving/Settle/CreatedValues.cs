@@ -1,0 +1,59 @@
+using MongoDB.Bson;
+using MongoRepo.Lifecycle;
+using MongoRepo.Mapping;
+using MongoRepo.Operations.Reading;
+using MongoRepo.Operations.Saving.Stamp;
+
+namespace MongoRepo.Operations.Saving.Settle;
+
+/// <summary>Only an insert stores created values, so an entity that was updated is due the stored ones.</summary>
+internal static class CreatedValues
+{
+    public static void TakeBackIfUpdated(PendingWrite write)
+    {
+        if (KeptItsCreation(write))
+        {
+            write.UndoCreation();
+        }
+    }
+
+    /// <summary>Whether the entity was built by the application, and not loaded.</summary>
+    public static bool AreLacking(PendingWrite write)
+    {
+        if (!KeptItsCreation(write))
+        {
+            return false;
+        }
+
+        var unset = write.Audit.Created.Where(member => Audit.IsUnset(member.GetValue(write.Entity))).ToList();
+        return unset.Count == write.Audit.Created.Count || unset.Exists(it => it.Mark<CreatedDateAttribute>() != null);
+    }
+
+    public static async ValueTask Read(List<PendingWrite> writes, Call call)
+    {
+        foreach (var group in writes.Where(AreLacking).GroupBy(write => write.Collection).ToList())
+        {
+            var id = group.Key.Entity.Id;
+            var byId = group.ToLookup(write => write.StoredId);
+            var fields = group.SelectMany(write => write.Audit.Created).Select(member => member.FieldName).Distinct();
+            foreach (var ids in IdLookup.Chunks(byId.SelectMany(same => id.FormsOf(same.Key))))
+            {
+                var find = new FindCommand(Filters.In("_id", ids))
+                {
+                    Projection = new BsonDocument(fields.Select(field => new BsonElement(field, 1))),
+                    Options = QueryOptions.Primary,
+                };
+                foreach (var stored in await find.ReadStored(group.Key, call).ConfigureAwait(false))
+                {
+                    foreach (var write in byId[id.Canonical(stored["_id"])])
+                    {
+                        WriteStamper.Adopt(write, write.Audit.Created, stored);
+                    }
+                }
+            }
+        }
+    }
+
+    private static bool KeptItsCreation(PendingWrite write) =>
+        write is { Kind: not WriteKind.Insert, WasUpserted: false, IsUndone: false, Audit.Created.Count: > 0 };
+}

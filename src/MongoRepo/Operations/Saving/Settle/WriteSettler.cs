@@ -1,0 +1,110 @@
+using System.Runtime.CompilerServices;
+using MongoDB.Bson;
+using MongoRepo.Mapping.Changes;
+using MongoRepo.Mapping.Encoded;
+using MongoRepo.Mapping.Instances;
+using MongoRepo.Operations.Deleting;
+using MongoRepo.Operations.Saving.Collect;
+
+namespace MongoRepo.Operations.Saving.Settle;
+
+/// <summary>The last stage: notes what the next save needs to know of each entity, and runs the callbacks.</summary>
+internal static class WriteSettler
+{
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
+    public static async ValueTask Settle(SavePlan plan, SaveTurn turn, Call call)
+    {
+        NoteWritten(plan.Writes, isCertain: true);
+        if (plan.Writes.Exists(CreatedValues.AreLacking))
+        {
+            await CreatedValues.Read(plan.Writes, call).ConfigureAwait(false);
+        }
+
+        turn.Dispose();
+        foreach (var write in plan.Writes)
+        {
+            if (!write.IsUndone)
+            {
+                await write.Lifecycle.AfterSave.Run(write.Entity, call).ConfigureAwait(false);
+            }
+        }
+
+        if (plan.DeletedOrphans is { } orphans)
+        {
+            await DeleteCascade.RunAfterDelete(plan.Runtime, orphans, call).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>After a failure, for the writes that the primary has. A failover may yet take them back.</summary>
+    public static void SettleInDoubt(SavePlan plan) => NoteWritten(plan.Writes, isCertain: false);
+
+    /// <summary>Notes that an entity's document is now what the write has encoded.</summary>
+    public static void NoteState(PendingWrite write, bool isCertain)
+    {
+        var model = write.Model;
+        var needsState = model.NeedsState || model.KeepsSnapshot || write.Collection.Entity.NeedsState
+            || !model.ShowsStored(write.Entity) || write.Mode == SaveMode.UpdateDifferences;
+        if (!needsState || write.IsCopy)
+        {
+            return;
+        }
+
+        var state = write.StateOrEmpty();
+        write.SetState(state with
+        {
+            IsIdAccepted = true,
+            IsStored = isCertain || state.IsStored,
+            WasDeleted = false,
+            Place = write.Place,
+            ShardKey = model.ShardKey?.Match(write.Document.Decode()),
+            Snapshot = isCertain ? NextSnapshot(write) : SnapshotInDoubt(write),
+            SavedIn = write.Collection.Runtime.Ambient.Transaction is { HasEnded: false } open ? open.Outcome : null,
+            Unconfirmed = null,
+        });
+    }
+
+    private static void NoteWritten(List<PendingWrite> writes, bool isCertain)
+    {
+        foreach (var write in writes)
+        {
+            if (write is { Kind: WriteKind.InsertIfAbsent, WasUpserted: false })
+            {
+                // Somebody else has inserted it since the save looked.
+                write.Undo();
+            }
+
+            if (!write.IsUndone)
+            {
+                CreatedValues.TakeBackIfUpdated(write);
+                NoteState(write, isCertain);
+            }
+        }
+    }
+
+    private static Snapshot? NextSnapshot(PendingWrite write) => write.Encoded is not { } encoded
+        ? null
+        : new Snapshot(encoded)
+        {
+            Stored = write.Model.IsTracked ? NextStored(write, encoded) : null,
+            Deletions = write.Collection.Deletions.Count,
+        };
+
+    private static byte[]? NextStored(PendingWrite write, byte[] encoded)
+    {
+        var isAsEncoded = write.Document.Bytes.AsSpan().SequenceEqual(encoded);
+        return write.Update?.Baseline switch
+        {
+            null => isAsEncoded ? encoded : write.Document.Bytes.ToArray(),
+            { Stored: null } => null,
+            var baseline when baseline.Stored == baseline.Instance && isAsEncoded => encoded,
+            var baseline => FieldChange.ApplyAll(write.Update.Changes, BsonBytes.Decode(baseline.Stored)).ToBson(),
+        };
+    }
+
+    private static Snapshot? SnapshotInDoubt(PendingWrite write)
+    {
+        var snapshot = write.Update?.Baseline ?? (write.Encoded is { } encoded ? new Snapshot(encoded) : null);
+        var paths = FieldChange.PathsOf(write.Update?.Changes ?? []);
+        return snapshot is null ? null : snapshot with { IsInDoubt = true, UnsavedPaths = [.. paths] };
+    }
+}

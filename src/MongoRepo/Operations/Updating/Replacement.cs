@@ -1,0 +1,80 @@
+using MongoDB.Bson;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.Encoded;
+using MongoRepo.Operations.Reading;
+using MongoRepo.Operations.References;
+using MongoRepo.Operations.Saving;
+using MongoRepo.Operations.Saving.Collect;
+using MongoRepo.Operations.Saving.Settle;
+using MongoRepo.Operations.Saving.Stamp;
+
+namespace MongoRepo.Operations.Updating;
+
+/// <summary>
+/// Replaces a document whole, with an entity. It is sent as a pipeline, so that the document keeps its id and its
+/// created values, and its version goes on from the stored one.
+/// </summary>
+internal sealed class Replacement(EntityCollection collection, FindCommand query, object entity, bool isUpsert)
+{
+    private readonly PendingWrite _write = new(collection, entity, index: 0, SaveMode.Save);
+
+    /// <summary>Whether <see cref="Finish"/> has work to do, and so has to know that there was a match.</summary>
+    public bool NeedsOutcome =>
+        _write.Lifecycle.AfterSave.Any || _write.Model.ShardKey is not null || _write.Model.IsTracked;
+
+    public async ValueTask<UpdateCommand> Prepare(Call call)
+    {
+        WriteCollector.RefusePartial(_write);
+        await _write.Lifecycle.BeforeConvert.Run(entity, call).ConfigureAwait(false);
+        collection.Runtime.Lifecycles.Validator?.Validate([entity]);
+        var document = BsonBytes.Decode(new ReferenceWriter(collection, entity, isDraft: false).Encode());
+        await _write.Lifecycle.BeforeSave.Run(entity, call, document).ConfigureAwait(false);
+
+        _write.Document = EncodedDocument.Of(document.ToBson());
+        var kept = _write.Model.Stamps.Select(member => member.FieldName).Prepend("_id").Distinct().ToList();
+        var id = _write.Model.IsNew(entity) ? null : document["_id"];
+        kept.ForEach(document.Remove);
+        var stored = new BsonDocument(kept.Select(field => new BsonElement(field, $"${field}")));
+        if (id is not null)
+        {
+            stored["_id"] = new BsonDocument("$ifNull", new BsonArray { "$_id", new BsonDocument("$literal", id) });
+        }
+
+        var merged =
+            new BsonDocument("$mergeObjects", new BsonArray { stored, new BsonDocument("$literal", document) });
+        var pipeline = new BsonArray { new BsonDocument("$replaceWith", merged) };
+        var own = id is null ? query : query with { Filter = Filters.And(query.Filter, OwnDocument(id)) };
+        return new UpdateCommand(collection, own with { Limit = 1 }, pipeline) { IsUpsert = isUpsert };
+    }
+
+    /// <summary>Gives the entity the id, version and audit values of its document, until a rollback.</summary>
+    public ValueTask Finish(byte[]? stored, Call call)
+    {
+        collection.Runtime.Ambient.Transaction?.OnRollback(_ => _write.Undo());
+        if (stored is not null)
+        {
+            WriteStamper.Adopt(_write, _write.Model.Stamps.Append(_write.Model.Id.Member), BsonBytes.Decode(stored));
+        }
+
+        if (!_write.Model.IsNew(entity))
+        {
+            _write.Encoded = _write.Model.KeepsSnapshot ? _write.Drafted() : null;
+            WriteSettler.NoteState(_write, isCertain: true);
+        }
+
+        return _write.Lifecycle.AfterSave.Run(entity, call);
+    }
+
+    private BsonDocument OwnDocument(BsonValue id)
+    {
+        var model = _write.Model;
+        if (!isUpsert)
+        {
+            return model.MatchDocument(id, model.StateOf(entity)?.ShardKey);
+        }
+
+        // An upsert fills its document from the filter's equalities, and refuses two for one field.
+        var other = Filters.Compare("_id", "$nin", new BsonArray(model.Id.FormsOf(id)));
+        return new BsonDocument("$nor", new BsonArray { other });
+    }
+}

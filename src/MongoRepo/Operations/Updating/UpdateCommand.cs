@@ -1,0 +1,154 @@
+using MongoDB.Bson;
+using MongoDB.Driver;
+using MongoRepo.Errors;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.Encoded;
+using MongoRepo.Mapping.Serializers;
+using MongoRepo.Operations.Reading;
+using MongoRepo.Operations.References;
+
+namespace MongoRepo.Operations.Updating;
+
+/// <summary>An update by filter. It raises the version and audits, as a save does.</summary>
+/// <param name="Collection">Where to update.</param>
+/// <param name="Query">What to update. Its limit is 1, or none.</param>
+/// <param name="Changes">A document of operators, or a pipeline, with stored names.</param>
+internal sealed record UpdateCommand(EntityCollection Collection, FindCommand Query, BsonValue Changes)
+{
+    // Checked when the update is made, so that a bulk write is refused before its first step.
+    public BsonValue Changes { get; } = Sendable(Collection, Query, Changes);
+
+    public bool IsUpsert { get; init; }
+
+    private EntityModel Entity => Collection.Entity;
+
+    public async ValueTask<UpdateResult> Run(Call call)
+    {
+        var result = await Collection.Commands.WriteByFilter([Request()], call).ConfigureAwait(false);
+        return new UpdateResult.Acknowledged(
+            result.MatchedCount, result.ModifiedCount, result.Upserts is [var made] ? made.Id : null);
+    }
+
+    /// <summary>Updates the first match in one step, and gives its document from before or after.</summary>
+    public ValueTask<byte[]?> RunAndRead(bool returnNew, Call call) =>
+        Collection.Commands.FindAndUpdate(Query, Stamped(), IsUpsert, returnNew, call);
+
+    public WriteModel<EncodedDocument> Request()
+    {
+        var (filter, options) = (Entity.Restrict(Query.Filter), Query.Options.ForWrite());
+        var update = Commands.UpdateOf<EncodedDocument>(Stamped());
+        var items = options.ArrayFilters;
+        return Query.Limit is null
+            ? new UpdateManyModel<EncodedDocument>(filter, update)
+            {
+                IsUpsert = IsUpsert,
+                Collation = options.Collation,
+                Hint = options.Hint,
+                ArrayFilters = items,
+            }
+            : new UpdateOneModel<EncodedDocument>(filter, update)
+            {
+                IsUpsert = IsUpsert,
+                Collation = options.Collation,
+                Hint = options.Hint,
+                ArrayFilters = items,
+            };
+    }
+
+    private static BsonValue Sendable(EntityCollection collection, FindCommand query, BsonValue changes)
+    {
+        collection.RequireSendable(query.Filter, changes);
+        return changes;
+    }
+
+    private static BsonDocument Literal(BsonValue value) => new("$literal", value);
+
+    private static BsonDocument OrElse(string field, BsonValue otherwise) =>
+        new("$ifNull", new BsonArray { $"${field}", otherwise });
+
+    private BsonValue Stamped()
+    {
+        if (Entity.StampOfSubtypeOnly is { } member)
+        {
+            throw new MappingException(
+                $"An update of {Entity.Type.Display()} could not keep {member} up to date. Update the subtype, or " +
+                $"move that member to {Entity.Type.Display()}.");
+        }
+
+        var stamps = new ReferenceWriter(Collection, owner: null, isDraft: false).Run(() => Stamps().ToList());
+        if (Changes is BsonArray pipeline)
+        {
+            var last = new BsonDocument(stamps.Select(each => new BsonElement(each.Field, each.Change switch
+            {
+                "$inc" => new BsonDocument("$add", new BsonArray { OrElse(each.Field, 0), each.Value }),
+                "$setOnInsert" => OrElse(each.Field, Literal(each.Value)),
+                _ => Literal(each.Value),
+            })));
+            return last.ElementCount == 0 ? pipeline : new BsonArray(pipeline) { new BsonDocument("$set", last) };
+        }
+
+        // What the update sets itself is left to it; the server refuses two changes of one field.
+        var changes = Changes.DeepClone().AsBsonDocument;
+        var own =
+            changes.Values.SelectMany(fields => fields.AsBsonDocument.Names).Select(it => it.Split('.')[0]).ToHashSet();
+        foreach (var (change, field, value) in stamps.Where(stamp => !own.Contains(stamp.Field)))
+        {
+            changes[change] = changes.GetValue(change, new BsonDocument()).AsBsonDocument.Add(field, value);
+        }
+
+        return changes;
+    }
+
+    private IEnumerable<(string Change, string Field, BsonValue Value)> Stamps()
+    {
+        if (Entity.Version is { } version)
+        {
+            yield return ("$inc", version.Member.FieldName, version.Store(1));
+        }
+
+        foreach (var (member, value, isCreation) in Collection.Runtime.Lifecycles.AuditOf(Entity).Now())
+        {
+            if (IsUpsert || !isCreation)
+            {
+                yield return (isCreation ? "$setOnInsert" : "$set", member.FieldName,
+                    BsonValues.FromArgument(member.Serializer, value));
+            }
+        }
+
+        if (IsUpsert && Entity.TypeName is { } type)
+        {
+            yield return ("$setOnInsert", type.Name, type.Value);
+        }
+
+        if (IsUpsert && NewId() is { } id)
+        {
+            yield return ("$setOnInsert", "_id", id);
+        }
+    }
+
+    // Left to itself, the server takes the id from a plain equality in the filter, or else makes an ObjectId.
+    private BsonValue? NewId()
+    {
+        var tests = Tests(Query.Filter).ToList();
+        if (tests.Find(test => test is BsonDocument { ElementCount: 1 } it && it.Contains("$in")) is { } either
+            && either["$in"].AsBsonArray is [var first, _] forms && Entity.Id.FormsOf(first).SequenceEqual(forms))
+        {
+            return first;
+        }
+
+        var isGiven = tests.Exists(test => !EquivalentValues.IsOperators(test) || test.AsBsonDocument.Contains("$eq"))
+            || Changes is BsonArray
+            || Changes.AsBsonDocument.Values.Any(fields => fields.AsBsonDocument.Contains("_id"));
+        return isGiven && !(Changes is BsonArray && tests.Count == 0 && Entity.Id.IsGenerated) ? null
+            : Entity.Id.IsGenerated ? Entity.Id.Store(Entity.Id.Generate(null))
+            : throw new ArgumentException(
+                $"{Entity.Id.Member} is not generated, so an upsert has to name it in its filter.");
+
+        static IEnumerable<BsonValue> Tests(BsonDocument filter) => filter.SelectMany(each => each.Name switch
+        {
+            "_id" => [each.Value],
+            "$and" => each.Value.AsBsonArray.SelectMany(clause => Tests(clause.AsBsonDocument)),
+            _ => [],
+        });
+    }
+}
