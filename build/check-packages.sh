@@ -10,6 +10,7 @@ build/mongodb.sh
 build/pack.sh
 readme=$PWD/README.md
 packages=$PWD/artifacts/packages
+version=$(sed -n 's/^dotnet add package MongoRepo.Data --version //p' "$readme")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
@@ -20,13 +21,16 @@ cd "$scratch/Shop"
 echo '<configuration />' >nuget.config
 dotnet nuget add source "$packages" --configfile nuget.config >/dev/null
 for package in MongoRepo.Data MongoRepo.Data.Testing; do
-  dotnet add package "$package" --version 0.1.0 --no-restore >/dev/null
+  dotnet add package "$package" --version "$version" --no-restore >/dev/null
 done
 
 block csharp >Program.cs
 dotnet build --verbosity quiet
 printed=$(dotnet run --no-build)
 [ "$printed" = "$(block text)" ] || fail "the README's example printed: $printed"
+
+grep -q 'id="MongoDB.Driver" version="\[3.14.0, 4.0.0)"' "$NUGET_PACKAGES/mongorepo.data/$version/mongorepo.data.nuspec" ||
+  fail 'the package does not depend on MongoDB.Driver [3.14.0, 4.0.0).'
 
 cat >Typo.cs <<'CODE'
 public sealed record Author(string Id, string LastName);
