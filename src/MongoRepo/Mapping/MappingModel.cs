@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping.Discovery;
 using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.References;
 using MongoRepo.Mapping.Serializers;
@@ -18,6 +19,7 @@ internal sealed class MappingModel : IBsonSerializerRegistry
 
     public MappingModel(MappingOptions options, Func<Type, object>? build = null)
     {
+        DriverFields.Require();
         _build = build ?? (type => Activator.CreateInstance(type)!);
         Options = options;
         Serializers = new SerializerFactory(this);

@@ -86,5 +86,5 @@ public sealed class EntityModelTests
 
     [Test]
     public void DriverRegistrations_ThisDriver_HasEveryFieldThatIsRead() =>
-        Assert.That(DriverRegistrations.AreReadable, Is.True);
+        Assert.That(DriverFields.Require, Throws.Nothing);
 }
