@@ -16,6 +16,9 @@ readonly output=$suite/bin/Release/net10.0
 
 fail() { echo "released.sh: $*" >&2; exit 1; }
 
+# The released source cannot be changed, so a later advisory or a later SDK's advice must not stop its build.
+as_released() { NuGetAudit=false CodeAnalysisTreatWarningsAsErrors=false "$@"; }
+
 require_commit() {
   ! git cat-file -e "$commit^{commit}" 2>/dev/null || return 0
   local lack="lacks the released commit $commit, from which the packages to compare with are rebuilt."
@@ -31,7 +34,7 @@ pack() {
   rm -rf "$released"
   mkdir -p "$released"
   git archive "$commit" | tar -x -C "$released"
-  "$released/build/pack.sh"
+  as_released "$released/build/pack.sh"
   echo "$commit" >"$released/commit"
 }
 
@@ -41,7 +44,7 @@ build_suite_on_release() {
   build/mongodb.sh
   rm -rf "${released:?}/$suite"
   tar -c --exclude=bin --exclude=obj "$suite" | tar -x -C "$released"
-  dotnet build "$released/$suite" --configuration Release "$@"
+  as_released dotnet build "$released/$suite" --configuration Release "$@"
 }
 
 run() {
