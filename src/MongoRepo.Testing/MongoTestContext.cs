@@ -127,7 +127,7 @@ public sealed class MongoTestContext : IAsyncDisposable
             await container.DisposeAsync().ConfigureAwait(false);
         }
 
-        await _server.DropDatabasesAsync(DatabaseName).ConfigureAwait(false);
+        await _server.Databases.DropAsync(DatabaseName).ConfigureAwait(false);
     }
 
     private MongoClient CreateClient()

@@ -1,24 +1,20 @@
-using System.Collections.Concurrent;
-using MongoDB.Bson;
-using MongoDB.Driver;
-
 namespace MongoRepo.Testing;
 
 /// <summary>A real MongoDB for tests and samples. Share one in a run, and give each test its own databases.</summary>
 public sealed class MongoTestServer : IAsyncDisposable
 {
+    private static readonly TimeSpan PatienceAtExit = TimeSpan.FromSeconds(30);
+    private static readonly MongoTestServerOptions SharedOptions = new() { EnableTestCommands = true };
     private static readonly Lazy<Task<MongoTestServer>> Shared = new(StartSharedAsync);
 
     private readonly RunningServer _server;
-    private readonly Lazy<MongoClient> _client;
-    private readonly ConcurrentDictionary<string, bool> _databases = new();
     private bool _isShared;
     private int _stopped;
 
     private MongoTestServer(RunningServer server)
     {
         _server = server;
-        _client = new(() => new MongoClient(server.ConnectionString));
+        Databases = new TestDatabases(server.ConnectionString);
     }
 
     /// <summary>The server's connection string.</summary>
@@ -30,18 +26,17 @@ public sealed class MongoTestServer : IAsyncDisposable
     /// <summary>Which server was taken, in words for a log. It holds no credentials.</summary>
     public string Description => _server.Description;
 
+    internal TestDatabases Databases { get; }
+
     /// <summary>
     /// Takes the first of: the server in <c>MONGOREPO_TEST_URI</c>; a <c>mongod</c> on this machine; a Docker
-    /// container; a download of the official binary, unless <c>MONGOREPO_NO_DOWNLOAD=1</c>.
+    /// container; a download of the official binary, unless <c>MONGOREPO_NO_DOWNLOAD=1</c>. The options can ask for a
+    /// version or an image.
     /// </summary>
     /// <exception cref="InvalidOperationException">None of them is to be had.</exception>
-    public static async Task<MongoTestServer> StartAsync(
-        MongoTestServerOptions? options = null, CancellationToken cancellationToken = default)
-    {
-        var sources = new ServerSources(Environment.GetEnvironmentVariable);
-        var server = await sources.StartAsync(options ?? new(), cancellationToken).ConfigureAwait(false);
-        return new MongoTestServer(server);
-    }
+    public static Task<MongoTestServer> StartAsync(
+        MongoTestServerOptions? options = null, CancellationToken cancellationToken = default) =>
+        StartFromAsync(new ServerSources(Environment.GetEnvironmentVariable), options ?? new(), cancellationToken);
 
     /// <summary>
     /// Gives the one server of this process: a replica set that accepts fail points. The first call starts it, and it
@@ -50,44 +45,41 @@ public sealed class MongoTestServer : IAsyncDisposable
     public static Task<MongoTestServer> GetSharedAsync(CancellationToken cancellationToken = default) =>
         Shared.Value.WaitAsync(cancellationToken);
 
+    /// <summary>Changes the options of the server that <see cref="GetSharedAsync"/> will start.</summary>
+    /// <exception cref="InvalidOperationException">That server has been asked for already.</exception>
+    public static void ConfigureShared(Action<MongoTestServerOptions> configure)
+    {
+        ArgumentNullException.ThrowIfNull(configure);
+        if (Shared.IsValueCreated)
+        {
+            throw new InvalidOperationException(
+                "The shared server has been started already. Call ConfigureShared before the first test, as in a " +
+                "module initializer.");
+        }
+
+        configure(SharedOptions);
+    }
+
     /// <summary>Gives the name of a database that nobody else uses. Its data goes when the server stops.</summary>
     public string CreateDatabaseName()
     {
         ObjectDisposedException.ThrowIf(_stopped != 0, this);
-        var name = $"mongorepo_{Guid.NewGuid():N}";
-        _databases[name] = true;
-        return name;
+        return Databases.CreateName();
     }
 
     /// <summary>
     /// Stops the server and removes its data. A supplied server keeps running, and loses only the databases
-    /// that <see cref="CreateDatabaseName"/> named.
+    /// that <see cref="CreateDatabaseName"/> named, or their collections where its user may not drop a database.
     /// </summary>
     public ValueTask DisposeAsync() => _isShared ? default : new ValueTask(StopAsync());
 
-    /// <summary>Drops a database that this has named, and those whose names start with its name.</summary>
-    internal async Task DropDatabasesAsync(string name)
-    {
-        if (!_databases.TryRemove(name, out _))
-        {
-            return;
-        }
-
-        var startingWithIt = new ListDatabaseNamesOptions
-        {
-            AuthorizedDatabases = true,
-            Filter = new BsonDocument("name", new BsonRegularExpression($"^{name}")),
-        };
-        using var found = await _client.Value.ListDatabaseNamesAsync(startingWithIt).ConfigureAwait(false);
-        foreach (var database in await found.ToListAsync().ConfigureAwait(false))
-        {
-            await _client.Value.DropDatabaseAsync(database).ConfigureAwait(false);
-        }
-    }
+    internal static async Task<MongoTestServer> StartFromAsync(
+        ServerSources sources, MongoTestServerOptions options, CancellationToken cancellationToken) =>
+        new(await sources.StartAsync(options, cancellationToken).ConfigureAwait(false));
 
     private static async Task<MongoTestServer> StartSharedAsync()
     {
-        var server = await StartAsync(new MongoTestServerOptions { EnableTestCommands = true }).ConfigureAwait(false);
+        var server = await StartAsync(SharedOptions).ConfigureAwait(false);
         server._isShared = true;
         AppDomain.CurrentDomain.ProcessExit += (_, _) => server.StopAtExit();
         return server;
@@ -100,6 +92,11 @@ public sealed class MongoTestServer : IAsyncDisposable
         {
             StopAsync().GetAwaiter().GetResult();
         }
+        else if (Kind == MongoTestServerKind.Container)
+        {
+            // This does not throw: an engine that has gone must not fail a run that has passed.
+            Task.WaitAny([StopAsync()], PatienceAtExit);
+        }
     }
 
     private async Task StopAsync()
@@ -109,16 +106,12 @@ public sealed class MongoTestServer : IAsyncDisposable
             return;
         }
 
-        foreach (var name in Kind == MongoTestServerKind.Supplied ? _databases.Keys : [])
+        if (Kind == MongoTestServerKind.Supplied)
         {
-            await DropDatabasesAsync(name).ConfigureAwait(false);
+            await Databases.DropAllAsync().ConfigureAwait(false);
         }
 
-        if (_client.IsValueCreated)
-        {
-            _client.Value.Dispose();
-        }
-
+        Databases.Dispose();
         await _server.StopAsync().ConfigureAwait(false);
     }
 }

@@ -9,9 +9,44 @@ internal static class ProcessServer
 {
     private static readonly TimeSpan StartTimeout = TimeSpan.FromSeconds(90);
 
-    /// <summary>Starts <paramref name="mongod"/>, or a download of the official binary where that is null.</summary>
-    public static async Task<RunningServer> StartAsync(
-        string? mongod,
+    public static Task<RunningServer> StartAsync(
+        string mongod,
+        MongoTestServerOptions options,
+        CancellationToken cancellationToken) => Run(
+            $"a process of {mongod}",
+            (settings, folder) => settings.BinaryDirectory = folder.PrepareToLaunch(mongod),
+            options,
+            cancellationToken);
+
+    /// <summary>Starts the newest official binary of a major version: EphemeralMongo offers no other.</summary>
+    /// <exception cref="ServerUnavailableException">It cannot be downloaded or started.</exception>
+    public static async Task<RunningServer> DownloadAndStartAsync(
+        ServerVersion version,
+        MongoTestServerOptions options,
+        CancellationToken cancellationToken)
+    {
+        var download = DownloadOf(version);
+        var description = $"a process of the newest official binary of version {version.Major}";
+        try
+        {
+            return await Run(description, (settings, _) => settings.Version = download, options, cancellationToken)
+                .ConfigureAwait(false);
+        }
+        catch (Exception error) when (!cancellationToken.IsCancellationRequested)
+        {
+            throw new ServerUnavailableException($"The download of the official binary failed: {error.Message}", error);
+        }
+    }
+
+    public static MongoVersion DownloadOf(ServerVersion version) => Enum.IsDefined((MongoVersion)version.Major)
+        ? (MongoVersion)version.Major
+        : throw new ServerUnavailableException(
+            $"MongoDB {version} cannot be downloaded, only the newest of " +
+            $"{string.Join(", ", Enum.GetValues<MongoVersion>().Select(major => (int)major))}.");
+
+    private static async Task<RunningServer> Run(
+        string description,
+        Action<MongoRunnerOptions, ServerFolder> chooseBinary,
         MongoTestServerOptions options,
         CancellationToken cancellationToken)
     {
@@ -28,15 +63,12 @@ internal static class ProcessServer
                 ConnectionTimeout = StartTimeout,
                 ReplicaSetSetupTimeout = StartTimeout,
             };
-            if (mongod is not null)
-            {
-                settings.BinaryDirectory = folder.PrepareToLaunch(mongod);
-            }
+            chooseBinary(settings, folder);
 
             var runner = await MongoRunner.RunAsync(settings, cancellationToken).ConfigureAwait(false);
             return new RunningServer(
                 MongoTestServerKind.Process,
-                mongod is null ? "a process of the official binary" : $"a process of {mongod}",
+                description,
                 runner.ConnectionString,
                 () => Stop(runner, folder));
         }

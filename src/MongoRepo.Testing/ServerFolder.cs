@@ -1,11 +1,9 @@
 using System.Diagnostics;
-using System.Text;
 
 namespace MongoRepo.Testing;
 
 /// <summary>
-/// The temporary folder of one server. A watchdog process waits on a pipe from this one, so it stops the server and
-/// removes the folder however this process ends, even where no code of ours gets to run.
+/// The temporary folder of one server. A watchdog stops the server and removes the folder however this process ends.
 /// </summary>
 internal sealed class ServerFolder : IDisposable
 {
@@ -13,8 +11,6 @@ internal sealed class ServerFolder : IDisposable
 
     // A downloaded binary has no launcher to note its process id, but writes it to its own lock file.
     private const string UnixWatchdog = $"""
-        trap '' INT TERM HUP QUIT
-        read -r word
         if [ "$word" != stopped ]; then
           pid=$(cat "$SERVER_FOLDER/{PidFile}" || cat "$SERVER_FOLDER/data/mongod.lock")
           kill -9 "$pid"
@@ -25,8 +21,6 @@ internal sealed class ServerFolder : IDisposable
 
     // On Windows, EphemeralMongo's job object ends the server together with this process.
     private const string WindowsWatchdog = """
-        [Console]::TreatControlCAsInput = $true
-        [void][Console]::In.ReadLine()
         foreach ($attempt in 1..20) {
           Remove-Item -LiteralPath $env:SERVER_FOLDER -Recurse -Force
           if (-not (Test-Path -LiteralPath $env:SERVER_FOLDER)) { break }
@@ -35,19 +29,10 @@ internal sealed class ServerFolder : IDisposable
         """;
 
     private readonly string _path = Directory.CreateTempSubdirectory("mongorepo-").FullName;
-    private readonly Process _watchdog;
+    private readonly Watchdog _watchdog;
 
-    public ServerFolder(int port)
-    {
-        var start = OperatingSystem.IsWindows()
-            ? new ProcessStartInfo("powershell.exe", ["-NoProfile", "-EncodedCommand", Encode(WindowsWatchdog)])
-            : new ProcessStartInfo("/bin/sh", ["-c", $"exec >/dev/null 2>&1\n{UnixWatchdog}"]);
-        start.Environment["SERVER_FOLDER"] = _path;
-        start.Environment["SERVER_PORT"] = $"{port}";
-        start.RedirectStandardInput = true;
-        start.CreateNoWindow = true;
-        _watchdog = Process.Start(start)!;
-    }
+    public ServerFolder(int port) =>
+        _watchdog = new Watchdog(UnixWatchdog, WindowsWatchdog, ("SERVER_FOLDER", _path), ("SERVER_PORT", $"{port}"));
 
     public string DataPath => Path.Combine(_path, "data");
 
@@ -87,17 +72,7 @@ internal sealed class ServerFolder : IDisposable
     }
 
     /// <summary>Removes the folder of a server that has stopped. Its process id may be somebody else's now.</summary>
-    public void Dispose()
-    {
-        using (_watchdog)
-        {
-            _watchdog.StandardInput.WriteLine("stopped");
-            _watchdog.StandardInput.Close();
-            _watchdog.WaitForExit();
-        }
-    }
+    public void Dispose() => _watchdog.Dispose();
 
     private static string Quote(string text) => $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
-
-    private static string Encode(string script) => Convert.ToBase64String(Encoding.Unicode.GetBytes(script));
 }

@@ -15,5 +15,7 @@ await (args[0] switch
     "watch" => Watching.Run(app),
     "dates" => Dates.RoundTrip(app),
     "server-ends" or "server-waits" or "server-crashes" => OwnServer.Run(args[0]),
+    "container-ends" => SharedContainer.Run(waits: false),
+    "container-waits" => SharedContainer.Run(waits: true),
     var other => throw new ArgumentException($"There is no scenario '{other}'."),
 });

@@ -59,6 +59,15 @@ public sealed class MongoTestServerTests : DatabaseTest
         }
     }
 
+    [Test]
+    public void ConfigureShared_AfterTheServerHasStarted_IsRefused()
+    {
+        var error = Assert.Throws<InvalidOperationException>(
+            () => MongoTestServer.ConfigureShared(options => options.Version = "4.4"));
+
+        Assert.That(error.Message, Does.Contain("Call ConfigureShared before the first test"));
+    }
+
     private static async Task<bool> Listens(int port)
     {
         using var probe = new TcpClient();
