@@ -10,11 +10,17 @@ permissions:
 
 jobs:
   testcontainers:
-    name: Tests on Testcontainers
+    name: Tests on Testcontainers, with MongoDB ${{ matrix.mongodb }}
     runs-on: ubuntu-24.04
-    timeout-minutes: 20
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        # Tags of the official image. 8 is the newest 8.x.
+        mongodb: ['7.0', '8']
     env:
       MONGOREPO_TEST_SERVER: container
+      MONGOREPO_TEST_VERSION: ${{ matrix.mongodb }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-dotnet@v4
@@ -27,9 +33,12 @@ jobs:
   everything:
     name: Format, packages, tests and faults
     runs-on: ubuntu-24.04
-    timeout-minutes: 20
+    timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
+        with:
+          # The packages are compared with those of the released commit.
+          fetch-depth: 0
       - uses: actions/setup-dotnet@v4
         with:
           dotnet-version: 10.0.x
