@@ -16,8 +16,8 @@ readonly output=$suite/bin/Release/net10.0
 
 fail() { echo "released.sh: $*" >&2; exit 1; }
 
-# The released source cannot be changed, so a later advisory or a later SDK's advice must not stop its build.
-as_released() { NuGetAudit=false CodeAnalysisTreatWarningsAsErrors=false "$@"; }
+# The released source cannot be changed, so a later advisory on one of its dependencies must not stop its build.
+as_released() { NuGetAudit=false "$@"; }
 
 require_commit() {
   ! git cat-file -e "$commit^{commit}" 2>/dev/null || return 0
