@@ -29,7 +29,8 @@ dotnet build --verbosity quiet
 printed=$(dotnet run --no-build)
 [ "$printed" = "$(block text)" ] || fail "the README's example printed: $printed"
 
-grep -q 'id="MongoDB.Driver" version="\[3.14.0, 4.0.0)"' "$NUGET_PACKAGES/mongorepo.data/$version/mongorepo.data.nuspec" ||
+manifest=$NUGET_PACKAGES/mongorepo.data/$version/mongorepo.data.nuspec
+grep -qF 'id="MongoDB.Driver" version="[3.14.0, 4.0.0)"' "$manifest" ||
   fail 'the package does not depend on MongoDB.Driver [3.14.0, 4.0.0).'
 
 cat >Typo.cs <<'CODE'

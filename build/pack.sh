@@ -21,7 +21,7 @@ require_released_signatures() {
 
 build/released.sh pack
 
-SOURCE_DATE_EPOCH=$(git log -1 --format=%ct)
+SOURCE_DATE_EPOCH=$(git log -1 --format=%ct 2>/dev/null || echo 946684800)
 export SOURCE_DATE_EPOCH
 
 mkdir -p artifacts/packages
