@@ -35,6 +35,12 @@ public interface IMongoTemplate
     IMongoCollection<BsonDocument> GetCollection<T>()
         where T : class;
 
+    /// <summary>
+    /// An entity's collection with this container's mapping, to name as the other side of a lookup or a union.
+    /// </summary>
+    IMongoCollection<T> AsCollection<T>()
+        where T : class => throw AddedMembers.NotImplementedBy(this);
+
     /// <inheritdoc cref="IRepository{T, TId}.SaveAsync"/>
     Task<T> SaveAsync<T>(T entity, CancellationToken cancellationToken = default)
         where T : class;

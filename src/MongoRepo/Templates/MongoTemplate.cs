@@ -48,6 +48,9 @@ internal sealed class MongoTemplate(
     public IMongoCollection<BsonDocument> GetCollection<T>()
         where T : class => Of<T>().Driver;
 
+    public IMongoCollection<T> AsCollection<T>()
+        where T : class => LinqCollection<T>.Over(Of<T>(), _options);
+
     public IQueryable<T> AsQueryable<T>()
         where T : class => EntityQueryProvider.Query<T>(Of<T>(), _options);
 
