@@ -98,11 +98,19 @@ internal static class DriverState
         return SaveAndFind(app, FieldNaming.CamelCase);
     }
 
+    public static Task DriverMappedFirst(App app)
+    {
+        BsonSerializer.Deserialize<Machine>("{ _id: 1, Grade: 1 }");
+        return SaveAndFind(app, enumsAsNames: true);
+    }
+
     private static bool IsOurs(BsonClassMap map) => map.ClassType.Assembly == typeof(Machine).Assembly;
 
-    private static async Task SaveAndFind(App app, FieldNaming naming = FieldNaming.AsDeclared)
+    private static async Task SaveAndFind(
+        App app, FieldNaming naming = FieldNaming.AsDeclared, bool enumsAsNames = false)
     {
-        await using var services = app.Start(options => options.Mapping.FieldNaming = naming);
+        await using var services = app.Start(options =>
+            (options.Mapping.FieldNaming, options.Mapping.EnumsAsNames) = (naming, enumsAsNames));
         var machines = services.GetRequiredService<IRepository<Machine>>();
         await machines.SaveAsync(
             new Machine { Id = 1, FullName = "Lathe", Serial = Serial, Grade = Grade.High, Parts = [new Screw()] });

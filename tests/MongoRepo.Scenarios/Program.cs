@@ -1,4 +1,5 @@
 using MongoRepo.Scenarios;
+using MongoRepo.Scenarios.Linq;
 
 // What the integration tests cannot do in their own process: change the driver's global state, live in another
 // time zone, or be killed. The arguments are a scenario and a database; the tests check the output and the data.
@@ -10,6 +11,9 @@ await (args[0] switch
     "own-convention" => DriverState.OwnConvention(app),
     "own-serializers" => DriverState.OwnSerializers(app),
     "driver-used-first" => DriverState.DriverUsedFirst(app),
+    "driver-mapped-first" => DriverState.DriverMappedFirst(app),
+    "linq" => Differential.Run(app),
+    "linq-camel" => Differential.Run(app, QueryCase.UseCamel),
     "migrate" => Migrating.Start(app, hangs: false),
     "migrate-and-hang" => Migrating.Start(app, hangs: true),
     "watch" => Watching.Run(app),

@@ -1,4 +1,5 @@
 using MongoDB.Bson;
+using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Mapping;
@@ -12,56 +13,63 @@ internal static class EquivalentValues
 {
     public const string InstantField = "DateTime";
 
-    public static BsonDocument Widen(BsonDocument filter, EntityModel entity) => Widen(filter, entity.Root);
+    public static BsonDocument Widen(BsonDocument filter, EntityModel entity) =>
+        Widen(filter, entity.Root.AtField, isItem: false);
 
-    public static BsonDocument WidenStage(BsonDocument stage, EntityModel entity) => stage.GetElement(0) switch
+    public static List<BsonDocument> WidenStages(IEnumerable<BsonDocument> stages, EntityModel entity)
     {
-        { Name: "$match", Value: BsonDocument filter } => new("$match", Widen(filter, entity)),
-        { Name: "$sort", Value: BsonDocument keys } => new("$sort", new BsonDocument(keys.Select(key =>
-            new BsonElement(entity.Root.AtField(key.Name)?.OrderField ?? key.Name, key.Value)))),
+        var (widened, shape) = (new List<BsonDocument>(), new RowShape(entity));
+        foreach (var stage in stages)
+        {
+            widened.Add(WidenStage(stage, shape));
+            shape = shape.After(stage);
+        }
+
+        return widened;
+    }
+
+    public static BsonDocument WidenStage(BsonDocument stage, RowShape rows) => stage.GetElement(0) switch
+    {
+        { Name: "$match", Value: BsonDocument filter } => new("$match", Widen(filter, rows.At, isItem: false)),
+        { Name: "$sort", Value: BsonDocument keys } => new(
+            "$sort", new BsonDocument(keys.Select(key => new BsonElement(OrderField(key.Name, rows), key.Value)))),
         _ => WidenExpression(stage).AsBsonDocument,
     };
 
     public static bool IsOperators(BsonValue value) =>
         value is BsonDocument { ElementCount: > 0 } document && document.GetElement(0).Name is ['$', ..] and not "$ref";
 
-    private static BsonDocument Widen(BsonDocument filter, PropertyPath? owner) =>
-        filter.Select(each => Widen(each.Name, each.Value, owner)).Aggregate(new BsonDocument(), Filters.And);
-
-    private static BsonDocument Widen(string name, BsonValue value, PropertyPath? owner) => name switch
+    private static string OrderField(string field, RowShape rows)
     {
-        "$and" or "$or" or "$nor" when value is BsonArray clauses =>
-            new(name, new BsonArray(clauses.Select(each => Widen(each.AsBsonDocument, owner)))),
-        "$expr" => new(name, WidenExpression(value)),
-        ['$', ..] and not "$id" => new(name, value),
-        _ when CoreFieldIn(value) is { } core => Widen($"{name}.{core}", ToCores(value), owner),
-        _ when owner?.AtField(name) is { HoldsStringIds: true } => WidenId(name, value),
-        _ => new(name, WidenItemMatches(value, owner?.AtField(name))),
-    };
-
-    private static BsonDocument WidenId(string field, BsonValue value)
-    {
-        if (!IsOperators(value))
+        if (rows.At(field) is { } path)
         {
-            return StringIdSerializer.FormsOf(value) is { Length: > 1 } forms
-                ? Filters.In(field, forms)
-                : new(field, value);
+            return field + path.OrderField[path.Field.Length..];
         }
 
-        return value.AsBsonDocument.Select(each => each switch
-        {
-            { Name: "$eq", Value: BsonObjectId or BsonString } => Either("$in", [each.Value]),
-            { Name: "$ne", Value: BsonObjectId or BsonString } => Either("$nin", [each.Value]),
-            { Name: "$in" or "$nin", Value: BsonArray ids } => Either(each.Name, ids),
-            { Name: "$gt" or "$gte" or "$lt" or "$lte", Value: BsonObjectId or BsonString } =>
-                StringIdRanges.Compare(field, each.Name, each.Value),
-            { Name: "$regex" or "$options" } => new BsonDocument(field, value),
-            _ => Filters.Compare(field, each.Name, each.Value),
-        }).Distinct().Aggregate(Filters.And);
-
-        BsonDocument Either(string comparison, IEnumerable<BsonValue> ids) =>
-            Filters.Compare(field, comparison, new BsonArray(ids.SelectMany(StringIdSerializer.FormsOf)));
+        return rows.SerializerAt(field) is DateTimeOffsetSerializer { Representation: BsonType.Document }
+            ? $"{field}.{InstantField}"
+            : field;
     }
+
+    private static BsonDocument Widen(BsonDocument filter, Func<string, PropertyPath?> pathAt, bool isItem) =>
+        filter.Select(each => Widen(each.Name, each.Value, pathAt, isItem)).Aggregate(new BsonDocument(), Filters.And);
+
+    private static BsonDocument Widen(string name, BsonValue value, Func<string, PropertyPath?> pathAt, bool isItem) =>
+        name switch
+        {
+            "$and" or "$or" or "$nor" when value is BsonArray clauses =>
+                new(name, new BsonArray(clauses.Select(each => Widen(each.AsBsonDocument, pathAt, isItem)))),
+            "$expr" => new(name, WidenExpression(value)),
+            ['$', ..] and not "$id" => new(name, value),
+            _ when CoreFieldIn(value) is { } core => Widen($"{name}.{core}", ToCores(value), pathAt, isItem),
+            _ when TestsStringIds(pathAt(name), value) => StringIdFilters.Widen(name, value, !isItem),
+            _ => new(name, WidenItemMatches(value, pathAt(name))),
+        };
+
+    // A string that is always an ObjectId has one form, which only a pattern misses.
+    private static bool TestsStringIds(PropertyPath? path, BsonValue test) =>
+        path is not null
+            && (path.HoldsStringIds || (path.ValueSerializer.IsStringId() && StringIdFilters.IsPattern(test)));
 
     private static BsonValue WidenItemMatches(BsonValue value, PropertyPath? array)
     {
@@ -73,11 +81,13 @@ internal static class EquivalentValues
         return new BsonDocument(value.AsBsonDocument.Select(each => new BsonElement(each.Name, each switch
         {
             { Name: "$elemMatch" } when CoreFieldIn(each.Value) is { } core =>
-                SpellOutIds(Widen(core, ToCores(each.Value), array)),
-            { Name: "$elemMatch", Value: BsonDocument item } => SpellOutIds(Widen(item, array)),
+                SpellOutIds(Widen(core, ToCores(each.Value), PathAt, isItem: true)),
+            { Name: "$elemMatch", Value: BsonDocument item } => SpellOutIds(Widen(item, PathAt, isItem: true)),
             { Name: "$not" } => WidenItemMatches(each.Value, array),
             _ => each.Value,
         })));
+
+        PropertyPath? PathAt(string field) => array?.AtField(field);
     }
 
     // At the start of a path, the server takes whatever follows $id as a value to be equal to, operators included.

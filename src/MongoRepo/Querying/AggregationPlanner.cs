@@ -59,7 +59,7 @@ internal static class AggregationPlanner
         rows == entity.Serializer ? entity.Documents.Model : (rows as IProjectionSerializer)?.Model;
 
     public static AggregateCommand Command(List<BsonDocument> stages, EntityModel entity) =>
-        new(stages.ConvertAll(stage => EquivalentValues.WidenStage(stage, entity)))
+        new(EquivalentValues.WidenStages(stages, entity))
         {
             Reshapes = stages.Exists(it =>
                 it.GetElement(0).Name is not ("$match" or "$sort" or "$skip" or "$limit" or "$sample" or "$geoNear")),

@@ -49,7 +49,7 @@ internal sealed class MongoTemplate(
         where T : class => Of<T>().Driver;
 
     public IMongoCollection<T> AsCollection<T>()
-        where T : class => LinqCollection<T>.Over(Of<T>(), _options);
+        where T : class => LinqCollection<T>.Over(Of<T>());
 
     public IQueryable<T> AsQueryable<T>()
         where T : class => EntityQueryProvider.Query<T>(Of<T>(), _options);

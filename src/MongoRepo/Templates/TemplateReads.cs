@@ -6,6 +6,8 @@ using MongoRepo.Mapping;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Operations;
 using MongoRepo.Operations.Linq;
+using MongoRepo.Operations.Linq.Definitions;
+using MongoRepo.Operations.Linq.Rows;
 using MongoRepo.Operations.Reading;
 using MongoRepo.Querying;
 using MongoRepo.Querying.Declared;
@@ -105,21 +107,33 @@ internal sealed class TemplateReads<T>(EntityCollection collection, QueryOptions
 
     private ReadCommand Scored(FindCommand find) => TextSearch.Apply(find, Entity);
 
-    private ResultReader<TRow> Reader<TRow>(IBsonSerializer rows) =>
-        new(collection, rows as IBsonSerializer<TRow> ?? new WideningSerializer<TRow>(rows));
+    private ResultReader<TRow> Reader<TRow>(IBsonSerializer rows, IReadOnlyList<EntityModel>? joined = null) =>
+        new(collection, rows as IBsonSerializer<TRow> ?? new WideningSerializer<TRow>(rows), joined);
 
     private (ResultReader<TRow> Reader, ReadCommand Command) Plan<TRow>(PipelineDefinition<T, TRow> pipeline)
     {
         ArgumentNullException.ThrowIfNull(pipeline);
-        var rendered = pipeline.Render(collection.RenderArgs<T>());
+        var scope = new QueryScope(collection);
+        var mapped = new DefinitionRewriter(scope, Entity.Serializer).Rewrite(pipeline);
+        var rendered = mapped.Render(collection.RenderArgs<T>());
 
         // A typed stage brings a serializer that fits its fields. One from our registry knows only the type.
-        var rows = rendered.OutputSerializer is IDocumentSerializer
-            || rendered.OutputSerializer.Equals(Entity.Mapping.GetSerializer<TRow>())
-            ? ProjectionBuilder.ForResult(Entity, typeof(TRow))
-            : rendered.OutputSerializer;
-        var stages = TemplateBinder.Rename(new BsonArray(rendered.Documents), Entity, (binding, node, scope) =>
-            new PipelineBinder(binding, scope, AggregationPlanner.ModelOf(rows, Entity)).Bind(node));
-        return (Reader<TRow>(rows), AggregationPlanner.Command(stages, Entity) with { Options = options });
+        var isByType = rendered.OutputSerializer is IDocumentSerializer or JoinedRowSerializer<TRow>
+            || ReferenceEquals(rendered.OutputSerializer, Entity.Mapping.GetSerializer<TRow>());
+        var rows = isByType ? ProjectionBuilder.ForResult(Entity, typeof(TRow)) : rendered.OutputSerializer;
+        var model = AggregationPlanner.ModelOf(rows, Entity);
+        var stages = TemplateBinder.Rename(new BsonArray(rendered.Documents), Entity, (binding, node, names) =>
+            new PipelineBinder(binding, names, model).Bind(node));
+        if (rows is IProjectionSerializer result)
+        {
+            rows = JoinedRowSerializer.Create(result.Model, scope, RowChanges.InJoined(stages)) ?? rows;
+        }
+
+        var command = new AggregateCommand(scope.FinishStages(stages))
+        {
+            Reshapes = RowChanges.In(stages),
+            Options = options,
+        };
+        return (Reader<TRow>(rows, scope.InnerSides.Entities), command);
     }
 }

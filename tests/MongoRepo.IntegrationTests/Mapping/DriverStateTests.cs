@@ -46,6 +46,10 @@ public sealed class DriverStateTests : DatabaseTest
         { _id: 1, fullName: 'Lathe', grade: 1, parts: [{ _t: 'Screw', partName: null, length: 0 }],
           serial: UUID('{{Serial}}') }
         """, Serial)]
+    [TestCase("driver-mapped-first", $$"""
+        { _id: 1, FullName: 'Lathe', Grade: 'High', Parts: [{ _t: 'Screw', PartName: null, Length: 0 }],
+          Serial: UUID('{{Serial}}') }
+        """, Serial)]
     public async Task Save_AfterTheApplicationSetUpTheDriver_KeepsItsChoices(string name, string stored, string serial)
     {
         using var process = ChildProcess.Scenario(name, DatabaseName);

@@ -58,9 +58,15 @@ internal static class ClassMaps
         || member.GetCustomAttributes().Any(mark => mark is IBsonMemberMapAttribute)
         || DriverRegistrations.ClassMap(member.DeclaringType!) is not null;
 
-    private static BsonClassMap CreateOutline(Type type)
+    /// <summary>Does what the driver's <c>AutoMap</c> does, and registers nothing on the way.</summary>
+    public static void AutoMap(BsonClassMap map, SerializerFactory serializers) =>
+        ApplyMemberConventions(WithClassConventions(map), serializers);
+
+    private static BsonClassMap CreateOutline(Type type) =>
+        WithClassConventions(Generic.Create<BsonClassMap>(typeof(BsonClassMap<>), [type]));
+
+    private static BsonClassMap WithClassConventions(BsonClassMap map)
     {
-        var map = Generic.Create<BsonClassMap>(typeof(BsonClassMap<>), [type]);
         foreach (var convention in map.ConventionPack.Conventions.OfType<IClassMapConvention>())
         {
             convention.Apply(map);

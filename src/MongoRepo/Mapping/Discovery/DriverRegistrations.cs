@@ -27,6 +27,12 @@ internal static class DriverRegistrations
                 : each.GetSerializer(type))
             .FirstOrDefault(serializer => serializer is not null);
 
+    /// <summary>
+    /// Whether a serializer is the one that the driver has for its type, and so says nothing of a member.
+    /// </summary>
+    public static bool IsOfItsType(IBsonSerializer serializer) =>
+        ReferenceEquals(Fields.Serializers.GetValueOrDefault(serializer.ValueType), serializer);
+
     public static IBsonSerializer? Serializer(BsonMemberMap member) => Fields.SerializerOf(member);
 
     /// <summary>What <c>SetCreator</c> was given. The driver keeps its own default in the same field.</summary>

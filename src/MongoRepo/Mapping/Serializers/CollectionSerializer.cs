@@ -96,8 +96,10 @@ internal sealed class CollectionSerializer<TCollection, TItem>(IBsonSerializer<T
     public IBsonSerializer WithChildSerializer(IBsonSerializer childSerializer) =>
         new CollectionSerializer<TCollection, TItem>((IBsonSerializer<TItem>)childSerializer);
 
+    // The driver stores a computed list in a member only if the member's serializer equals its own.
     public override bool Equals(object? obj) =>
-        obj is CollectionSerializer<TCollection, TItem> other && other.ChildSerializer.Equals(ChildSerializer);
+        obj is IBsonArraySerializer other and not IBsonDictionarySerializer && other.ValueType == ValueType
+        && other.TryGetItemSerializationInfo(out var items) && ChildSerializer.Equals(items.Serializer);
 
     public override int GetHashCode() => ChildSerializer.GetHashCode();
 

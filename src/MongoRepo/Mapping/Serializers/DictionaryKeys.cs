@@ -13,7 +13,7 @@ internal sealed class DictionaryKeys<TKey>(IBsonSerializer<TKey> serializer)
 
     public IBsonSerializer<TKey> Serializer { get; } = serializer;
 
-    private IBsonSerializer<TKey> AsText => _asText ??= Serializer is IRepresentationConfigurable configurable
+    public IBsonSerializer<TKey> AsText => _asText ??= Serializer is IRepresentationConfigurable configurable
         ? (IBsonSerializer<TKey>)UtcDateTimeSerializer.InPlaceOf(configurable.WithRepresentation(BsonType.String))
         : Serializer;
 

@@ -32,13 +32,15 @@ internal sealed class DictionarySerializer<TDictionary, TKey, TValue>(
     public DictionaryRepresentation DictionaryRepresentation { get; } =
         representation ?? DictionaryRepresentation.Document;
 
-    public IBsonSerializer KeySerializer => _keys.Serializer;
+    /// <summary>Writes a key as it is stored, which is as text where it names a field.</summary>
+    public IBsonSerializer KeySerializer =>
+        IsDocument ? _keys.AsText : UtcDateTimeSerializer.InPlaceOf(_keys.Serializer);
 
     public IBsonSerializer ValueSerializer => _values.Serializer;
 
     public IBsonSerializer ChildSerializer => ValueSerializer;
 
-    public IBsonSerializer[] ChildSerializers => [KeySerializer, ValueSerializer];
+    public IBsonSerializer[] ChildSerializers => [_keys.Serializer, ValueSerializer];
 
     private bool IsDocument => DictionaryRepresentation == DictionaryRepresentation.Document;
 
@@ -90,13 +92,13 @@ internal sealed class DictionarySerializer<TDictionary, TKey, TValue>(
     }
 
     public IBsonSerializer WithChildSerializer(IBsonSerializer childSerializer) =>
-        With(KeySerializer, childSerializer, DictionaryRepresentation);
+        With(_keys.Serializer, childSerializer, DictionaryRepresentation);
 
     public IBsonSerializer WithChildSerializers(IBsonSerializer[] childSerializers) =>
         With(childSerializers[0], childSerializers[1], DictionaryRepresentation);
 
     public IBsonSerializer WithDictionaryRepresentation(DictionaryRepresentation dictionaryRepresentation) =>
-        With(KeySerializer, ValueSerializer, dictionaryRepresentation);
+        With(_keys.Serializer, ValueSerializer, dictionaryRepresentation);
 
     public override bool Equals(object? obj) =>
         obj is DictionarySerializer<TDictionary, TKey, TValue> other

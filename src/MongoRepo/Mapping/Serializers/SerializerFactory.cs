@@ -2,6 +2,7 @@ using System.Collections;
 using System.Reflection;
 using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Attributes;
 using MongoDB.Bson.Serialization.Conventions;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
@@ -71,7 +72,7 @@ internal sealed class SerializerFactory(MappingModel model)
     /// <summary>The draft for a member: what its class map or attributes chose, or else that of its type.</summary>
     public IBsonSerializer Adopt(BsonMemberMap member) =>
         DriverRegistrations.Serializer(member) is { } chosen && !member.MemberInfo.IsDefined(typeof(ConverterAttribute))
-            ? Adopt(chosen)
+            ? Adopt(chosen, member.MemberInfo.IsDefined(typeof(BsonRepresentationAttribute)))
             : Draft(member);
 
     public IBsonSerializer Finish(IBsonSerializer draft) => draft switch
@@ -116,8 +117,14 @@ internal sealed class SerializerFactory(MappingModel model)
     }
 
     // A registered class map that the driver has used holds the driver's defaults too. Those give way to ours.
-    private IBsonSerializer Adopt(IBsonSerializer chosen)
+    private IBsonSerializer Adopt(IBsonSerializer chosen, bool isMarked)
     {
+        // A mark that asks for the default form leaves the driver's default in its place.
+        if (!isMarked && DriverRegistrations.IsOfItsType(chosen))
+        {
+            return Draft(chosen.ValueType);
+        }
+
         if (!DriverRegistrations.IsBuiltIn(chosen) || IsChoiceOfApplication(chosen))
         {
             return chosen;
@@ -129,15 +136,16 @@ internal sealed class SerializerFactory(MappingModel model)
         {
             var configured = (IKeyedSerializer)ours.WithDictionaryRepresentation(dictionary.DictionaryRepresentation);
             return configured.WithChildSerializers(
-                [Adopt(dictionary.KeySerializer), Adopt(dictionary.ValueSerializer)]);
+                [Adopt(dictionary.KeySerializer, isMarked), Adopt(dictionary.ValueSerializer, isMarked)]);
         }
 
         return own switch
         {
             ICollectionSerializer items when theirs is IBsonArraySerializer array
-                && array.TryGetItemSerializationInfo(out var item) => items.WithChildSerializer(Adopt(item.Serializer)),
+                && array.TryGetItemSerializationInfo(out var item) =>
+                items.WithChildSerializer(Adopt(item.Serializer, isMarked)),
             INullableSerializer when theirs is INullableSerializer nullable =>
-                NullableSerializer.Create(Adopt(nullable.ValueSerializer)),
+                NullableSerializer.Create(Adopt(nullable.ValueSerializer, isMarked)),
             _ => own,
         };
     }

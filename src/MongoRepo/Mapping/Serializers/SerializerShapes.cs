@@ -34,6 +34,10 @@ internal static class SerializerShapes
         }
     }
 
+    /// <summary>Whether it is of a string that may be stored as an ObjectId.</summary>
+    public static bool IsStringId(this IBsonSerializer serializer) => serializer
+        is StringIdSerializer or ComparedIdSerializer or StringSerializer { Representation: BsonType.ObjectId };
+
     public static BsonType? Representation(this IBsonSerializer serializer) =>
         (serializer as IHasRepresentationSerializer)?.Representation;
 }

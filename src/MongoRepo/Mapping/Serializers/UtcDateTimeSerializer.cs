@@ -9,6 +9,8 @@ namespace MongoRepo.Mapping.Serializers;
 internal sealed class UtcDateTimeSerializer(DateTimeSerializer driver)
     : SerializerBase<DateTime>, IHasRepresentationSerializer
 {
+    public static readonly UtcDateTimeSerializer Instance = new(DateTimeSerializer.UtcInstance);
+
     public BsonType Representation => driver.Representation;
 
     /// <summary>Replaces the driver's serializer of instants, and leaves any other as it is.</summary>

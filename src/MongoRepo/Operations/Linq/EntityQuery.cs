@@ -4,25 +4,25 @@ using MongoDB.Driver;
 
 namespace MongoRepo.Operations.Linq;
 
-/// <summary>A query of the driver whose further operators go through <see cref="EntityQueryProvider"/>.</summary>
-internal sealed class EntityQuery<T>(EntityQueryProvider provider, IQueryable<T> driver)
+/// <summary>A query as the application wrote it. It is rewritten and translated each time that it runs.</summary>
+internal sealed class EntityQuery<T>(EntityQueryProvider provider, Expression expression)
     : IOrderedQueryable<T>, IAsyncCursorSource<T>
 {
     public Type ElementType => typeof(T);
 
-    public Expression Expression => driver.Expression;
+    public Expression Expression => expression;
 
     public IQueryProvider Provider => provider;
 
-    public IEnumerator<T> GetEnumerator() => driver.GetEnumerator();
+    public IEnumerator<T> GetEnumerator() => ToCursor().ToEnumerable().GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     public IAsyncCursor<T> ToCursor(CancellationToken cancellationToken = default) =>
-        ((IAsyncCursorSource<T>)driver).ToCursor(cancellationToken);
+        DriverRefusals.Around(() => provider.Runnable<T>(expression).ToCursor(cancellationToken));
 
     public Task<IAsyncCursor<T>> ToCursorAsync(CancellationToken cancellationToken = default) =>
-        ((IAsyncCursorSource<T>)driver).ToCursorAsync(cancellationToken);
+        DriverRefusals.Around(() => provider.Runnable<T>(expression).ToCursorAsync(cancellationToken));
 
-    public override string? ToString() => driver.ToString();
+    public override string ToString() => provider.Describe(expression);
 }

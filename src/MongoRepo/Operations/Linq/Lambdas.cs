@@ -3,6 +3,7 @@ using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Driver;
 using MongoRepo.Mapping;
+using MongoRepo.Operations.Linq.Definitions;
 
 namespace MongoRepo.Operations.Linq;
 
@@ -26,19 +27,14 @@ internal static class Lambdas
         Func<BsonDocument, BsonDocument>? rename = null)
     {
         ArgumentNullException.ThrowIfNull(filter);
-        var rendered = filter is ExpressionFilterDefinition<T> lambda
-            ? collection.Translate(lambda.Expression)
-            : filter.Render(collection.RenderArgs<T>());
-        return collection.Entity.IsUntyped
-            ? rendered
-            : EquivalentValues.Widen(rename?.Invoke(rendered) ?? rendered, collection.Entity);
-    }
+        var (scope, entity) = (new QueryScope(collection), collection.Entity);
+        var rendered = new MappedFilter<T>(filter, scope).Render(collection.RenderArgs<T>());
+        if (filter is ExpressionFilterDefinition<T>)
+        {
+            StoredOrder.Require(rendered, entity.Root);
+        }
 
-    private static BsonDocument Translate<T>(this EntityCollection collection, Expression<Func<T, bool>> lambda)
-    {
-        FilterDefinition<T> filter = (Expression<Func<T, bool>>)new SubtypeRewriter(collection.Entity).Visit(lambda);
-        var rendered = filter.Render(collection.RenderArgs<T>());
-        StoredOrder.Require(rendered, collection.Entity.Root);
-        return rendered;
+        return scope.Finish(
+            entity.IsUntyped ? rendered : EquivalentValues.Widen(rename?.Invoke(rendered) ?? rendered, entity));
     }
 }

@@ -1,77 +1,68 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
-using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Driver;
 using MongoRepo.Mapping;
-using MongoRepo.Operations.Reading;
 
 namespace MongoRepo.Operations.Linq;
 
 /// <summary>
-/// The collection that the driver's LINQ provider is given. The provider asks it for a serializer and hands it a
-/// finished pipeline, which then runs like any other read.
+/// An entity's collection as the driver's LINQ and builders see it. They ask it for its name and its serializer, and
+/// LINQ hands it a finished pipeline.
 /// </summary>
 [SuppressMessage("Performance", "CA1852", Justification = "DispatchProxy derives from it at run time.")]
-internal class LinqCollection<T> : DispatchProxy
+internal class LinqCollection<T> : DispatchProxy, ILinqCollection
 {
-    private EntityCollection _collection = null!;
-    private QueryOptions _options = null!;
+    private string _name = null!;
+    private IPipelineRunner? _runner;
 
-    public static IMongoCollection<T> Over(EntityCollection collection, QueryOptions options)
-    {
-        var proxy = Create<IMongoCollection<T>, LinqCollection<T>>();
-        ((LinqCollection<T>)proxy)._collection = collection;
-        ((LinqCollection<T>)proxy)._options = options;
-        return proxy;
-    }
+    public EntityCollection Collection { get; private set; } = null!;
+
+    public IBsonSerializer Rows { get; private set; } = null!;
+
+    /// <summary>
+    /// A collection that only names itself: a command sent through it would miss the container's rules.
+    /// </summary>
+    public static IMongoCollection<T> Over(EntityCollection collection) =>
+        Over(collection, collection.Name, collection.Entity.Serializer, runner: null);
+
+    public object Named(string name, IBsonSerializer rows) => Over(Collection, name, rows, runner: null);
+
+    public IQueryable Query(IBsonSerializer rows, IPipelineRunner runner) =>
+        Over(Collection, _name, rows, runner).AsQueryable();
 
     protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) => (targetMethod!.Name, args) switch
     {
-        ("get_DocumentSerializer", _) => _collection.Entity.Serializer,
-        ("get_CollectionNamespace", _) => _collection.Driver.CollectionNamespace,
-        ("get_Database", _) => _collection.Driver.Database,
-        ("get_Settings", _) => _collection.Driver.Settings,
-        ("Aggregate" or "AggregateAsync", [var pipeline, _, CancellationToken token]) => Generic.Call<object>(
-            typeof(LinqCollection<T>),
-            nameof(Aggregate),
-            targetMethod.GetGenericArguments(),
-            this,
-            pipeline,
-            new Call(targetMethod.Name == "AggregateAsync", token)),
-        _ => throw new NotSupportedException($"A LINQ query cannot call {targetMethod.Name} on its collection."),
+        ("get_DocumentSerializer", _) => Rows,
+        ("get_CollectionNamespace", _) => new CollectionNamespace(Collection.Database, _name),
+        ("get_Database", _) => Collection.Driver.Database,
+        ("get_Settings", _) => Collection.Driver.Settings,
+        ("Aggregate" or "AggregateAsync", [var pipeline, _, CancellationToken token]) when _runner is not null =>
+            Generic.Call<object>(
+                typeof(LinqCollection<T>),
+                nameof(Aggregate),
+                targetMethod.GetGenericArguments(),
+                this,
+                pipeline,
+                new Call(targetMethod.Name == "AggregateAsync", token)),
+        _ => throw new NotSupportedException(
+            "This collection only names the other side of a join, a lookup or a union, and cannot run " +
+            $"{targetMethod.Name}. Use a repository, the template, or the driver's own from GetCollection."),
     };
 
-    private static object Aggregate<TRow>(LinqCollection<T> of, PipelineDefinition<T, TRow> pipeline, Call call) =>
-        call.IsAsync ? of.Open(pipeline, call).AsTask() : Call.Result(of.Open(pipeline, call));
-
-    private async ValueTask<IAsyncCursor<TRow>> Open<TRow>(PipelineDefinition<T, TRow> pipeline, Call call)
+    private static IMongoCollection<T> Over(
+        EntityCollection collection, string name, IBsonSerializer rows, IPipelineRunner? runner)
     {
-        var (from, entity) = (_collection, _collection.Entity);
-        var rendered = pipeline.Render(new RenderArgs<T>((IBsonSerializer<T>)entity.Serializer, entity.Mapping));
-        foreach (var stage in rendered.Documents.TakeWhile(it => it.GetElement(0).Name is "$match" or "$sort"))
-        {
-            StoredOrder.Require(stage.GetValue("$match", new BsonDocument()).AsBsonDocument, entity.Root);
-        }
-
-        var command = new AggregateCommand(
-            [.. rendered.Documents.Select(it => EquivalentValues.WidenStage(it, entity))]);
-        command = command with { InLargeBatches = entity.Documents.References.Count > 0, Options = _options };
-
-        var reader = new ResultReader<TRow>(from, rendered.OutputSerializer);
-        return new DriverCursor<TRow>(await reader.Open(command, call).ConfigureAwait(false));
+        var proxy = Create<IMongoCollection<T>, LinqCollection<T>>();
+        var own = (LinqCollection<T>)proxy;
+        (own.Collection, own._name, own.Rows, own._runner) = (collection, name, rows, runner);
+        return proxy;
     }
 
-    private sealed class DriverCursor<TRow>(Cursor<TRow> cursor) : IAsyncCursor<TRow>
+    private static object Aggregate<TRow>(LinqCollection<T> of, PipelineDefinition<T, TRow> pipeline, Call call)
     {
-        public IEnumerable<TRow>? Current { get; private set; }
-
-        public bool MoveNext(CancellationToken cancellationToken = default) =>
-            (Current = Call.Result(cursor.Next(Call.Blocking(cancellationToken)))) is not null;
-
-        public async Task<bool> MoveNextAsync(CancellationToken cancellationToken = default) =>
-            (Current = await cursor.Next(Call.Async(cancellationToken)).ConfigureAwait(false)) is not null;
-
-        public void Dispose() => Call.Result(cursor.Close(Call.Blocking(default)));
+        var rendered = pipeline.Render(new RenderArgs<T>((IBsonSerializer<T>)of.Rows, of.Collection.Entity.Mapping));
+        var opening = of._runner!.Open(rendered, call);
+        return call.IsAsync ? opening.AsTask() : Call.Result(opening);
     }
 }

@@ -6,8 +6,8 @@ using MongoRepo.Mapping;
 namespace MongoRepo.Operations.Reading;
 
 /// <summary>
-/// Finds in a row of any shape the instances of the queried entity, and of those that it refers to. It goes by
-/// fields, which reach into anonymous types, tuples, groups and collections alike.
+/// Finds in a row of any shape the instances of the queried entities, and of those that they refer to. It goes
+/// by fields, which reach into anonymous types, tuples, groups and collections alike.
 /// </summary>
 internal sealed class EntityFinder
 {
@@ -20,11 +20,14 @@ internal sealed class EntityFinder
     private readonly ConcurrentDictionary<Type, FieldInfo[]> _fields = new();
     private readonly List<Type> _entities;
 
-    private EntityFinder(EntityModel entity) => _entities = entity.IsUntyped
-        ? []
-        : [entity.RootType, .. entity.Documents.References.Select(reference => reference.TargetType)];
+    private EntityFinder(IEnumerable<EntityModel> entities) => _entities =
+    [
+        .. entities.Where(entity => !entity.IsUntyped).SelectMany(entity =>
+            entity.Documents.References.Select(reference => reference.TargetType).Prepend(entity.RootType)),
+    ];
 
-    public static EntityFinder For(EntityModel entity) => Finders.GetValue(entity, static each => new(each));
+    public static EntityFinder For(EntityModel entity, IReadOnlyList<EntityModel> joined) =>
+        joined.Count == 0 ? Finders.GetValue(entity, static each => new([each])) : new([entity, .. joined]);
 
     /// <summary>Whether a value of a type can be an entity, or hold one.</summary>
     public bool CanBeIn(Type type) =>
@@ -53,7 +56,8 @@ internal sealed class EntityFinder
         return found;
     }
 
-    private static IEnumerable<FieldInfo> FieldsOf(Type type) => type.Lineage().SelectMany(it => it.GetFields(Declared));
+    private static IEnumerable<FieldInfo> FieldsOf(Type type) =>
+        type.Lineage().SelectMany(it => it.GetFields(Declared));
 
     // These lead to the application's code or the container, and to no part of the row.
     private static bool IsOpaque(Type type) => type.IsPrimitive || type.IsPointer || type.IsMadeFrom(typeof(Ref<>))

@@ -9,11 +9,12 @@ namespace MongoRepo.Operations.Reading;
 /// A projection such as <c>x => new Person { Name = x.Name }</c> gives entities too, at any depth of its rows. This
 /// marks them, so that they cannot be saved over the fields that they lack.
 /// </summary>
-internal sealed class PartialEntities<TRow>(IBsonSerializer<TRow> rows, EntityModel entity, bool mayNestWholeDocuments)
-    : SerializerBase<TRow>
+internal sealed class PartialEntities<TRow>(
+    IBsonSerializer<TRow> rows,
+    EntityFinder finder,
+    EntityModel entity,
+    bool mayNestWholeDocuments) : SerializerBase<TRow>
 {
-    private readonly EntityFinder _finder = EntityFinder.For(entity);
-
     public override TRow Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
     {
         var (outer, whole) = (WholeInstances.Current, new WholeInstances(mayNestWholeDocuments));
@@ -21,7 +22,7 @@ internal sealed class PartialEntities<TRow>(IBsonSerializer<TRow> rows, EntityMo
         {
             WholeInstances.Current = whole;
             var row = rows.Deserialize(context, args);
-            _finder.In(row, whole.Contains).ForEach(entity.Mapping.States.MarkPartial);
+            finder.In(row, whole.Contains).ForEach(entity.Mapping.States.MarkPartial);
             return row;
         }
         finally

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using MongoDB.Bson.Serialization;
+using MongoRepo.Mapping;
 using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.Serializers;
 using MongoRepo.Operations.References;
@@ -7,7 +8,13 @@ using MongoRepo.Operations.References;
 namespace MongoRepo.Operations.Reading;
 
 /// <summary>Runs a read, and gives its rows as <typeparamref name="T"/>.</summary>
-internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializer<T> serializer)
+/// <param name="collection">The collection that is read.</param>
+/// <param name="serializer">The serializer of a row.</param>
+/// <param name="joined">The other entities that a row may hold.</param>
+internal sealed class ResultReader<T>(
+    EntityCollection collection,
+    IBsonSerializer<T> serializer,
+    IReadOnlyList<EntityModel>? joined = null)
 {
     private readonly ResultSerializer<T> _rows = Located(collection, serializer);
 
@@ -70,19 +77,22 @@ internal sealed class ResultReader<T>(EntityCollection collection, IBsonSerializ
     private static ResultSerializer<T> Located(EntityCollection from, IBsonSerializer<T> rows) =>
         new(rows, new RowOrigin(from.Database, from.Name));
 
-    private bool CanHoldEntities => EntityFinder.For(Collection.Entity).CanBeIn(typeof(T));
+    private EntityFinder Finder => field ??= EntityFinder.For(Collection.Entity, joined ?? []);
+
+    private bool CanHoldEntities => Finder.CanBeIn(typeof(T));
 
     private bool IsPlain(ReadCommand command) =>
         Collection.Entity is { NeedsState: false, Documents.References.Count: 0 }
         && !Collection.Lifecycle.WatchesLoads
-        && !command.Joins
+        && !command.Joins && joined is null or []
         && (command.GivesWholeDocuments || !CanHoldEntities)
         && Collection.Runtime.Ambient.Transaction is not { RepeatsSaves: true };
 
     // Only a pipeline can put an entity together that no serializer of entities has seen.
     private ResultSerializer<T> RowsOf(ReadCommand command) =>
         command is AggregateCommand && Serializer is not IEntitySerializer && CanHoldEntities
-            ? Located(Collection, new PartialEntities<T>(Serializer, Collection.Entity, command.MayNestWholeDocuments))
+            ? Located(Collection, new PartialEntities<T>(
+                Serializer, Finder, Collection.Entity, command.MayNestWholeDocuments))
             : _rows;
 
     private async ValueTask<Cursor<T>> OpenForLoading(ReadCommand command, Call call) => new LoadingCursor<T>(

@@ -141,7 +141,7 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
     }
 
     private sealed class Reader(GraphLoad load, byte[] bytes, EntityCollection from, Node? owner, bool isScanning)
-        : LoadingReader(bytes)
+        : LoadingReader(bytes), IEntityLoader
     {
         public override bool IsScanning => isScanning;
 
@@ -151,18 +151,22 @@ internal sealed class GraphLoad(EntityCollection source, ReadCommand? command)
 
         public override object? ReadEntity(EntityModel entity)
         {
+            var collection = entity.Type.IsAssignableTo(from.Entity.Type) ? from
+                : entity.RootType == from.Entity.RootType ? from.OfAllTypes()
+                : from.Beside(entity);
+            var isPartial = BsonStream.Position == 0 ? load.RowsArePartial : load.PartsOfRowsArePartial;
+            return ReadEntity(collection, isPartial);
+        }
+
+        public object? ReadEntity(EntityCollection collection, bool isPartial)
+        {
             if (!isScanning)
             {
                 SkipDocument();
                 return load._rowEntities.Dequeue().Instance;
             }
 
-            var collection = entity.RootType == from.Entity.RootType || entity.Type.IsAssignableTo(from.Entity.Type)
-                ? from
-                : from.Beside(entity);
-            var isRow = BsonStream.Position == 0;
-            var document = isRow ? SkipDocument() : RawDocuments.Read(this);
-            var isPartial = isRow ? load.RowsArePartial : load.PartsOfRowsArePartial;
+            var document = BsonStream.Position == 0 ? SkipDocument() : RawDocuments.Read(this);
             load._rowEntities.Enqueue(load._graph.AddRow(collection, document, isPartial));
             return null;
         }

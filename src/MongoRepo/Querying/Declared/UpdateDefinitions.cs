@@ -2,6 +2,8 @@ using MongoDB.Bson;
 using MongoDB.Driver;
 using MongoRepo.Operations;
 using MongoRepo.Operations.Linq;
+using MongoRepo.Operations.Linq.Definitions;
+using MongoRepo.Operations.Linq.Stages;
 using MongoRepo.Operations.References;
 
 namespace MongoRepo.Querying.Declared;
@@ -12,8 +14,10 @@ internal static class UpdateDefinitions
     public static BsonValue Render<T>(this EntityCollection collection, UpdateDefinition<T> update)
     {
         ArgumentNullException.ThrowIfNull(update);
+        var scope = new QueryScope(collection);
+        var mapped = new DefinitionRewriter(scope, collection.Entity.Serializer).Rewrite(update);
         var rendered = new ReferenceWriter(collection, owner: null, isDraft: false)
-            .Run(() => update.Render(collection.RenderArgs<T>()));
-        return TemplateBinder.Rename(rendered, collection.Entity, UpdateBinder.Update);
+            .Run(() => MarkerCleanup.Clean(mapped.Render(collection.RenderArgs<T>())));
+        return scope.Finish(TemplateBinder.Rename(rendered, collection.Entity, UpdateBinder.Update));
     }
 }

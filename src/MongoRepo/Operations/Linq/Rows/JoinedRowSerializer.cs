@@ -1,0 +1,57 @@
+using MongoDB.Bson.Serialization;
+using MongoDB.Bson.Serialization.Serializers;
+using MongoRepo.Mapping;
+using MongoRepo.Mapping.Instances;
+using MongoRepo.Mapping.Serializers;
+
+namespace MongoRepo.Operations.Linq.Rows;
+
+internal static class JoinedRowSerializer
+{
+    /// <summary>The serializer of a class that has members of a joined entity's type, or null if it has none.</summary>
+    public static IBsonSerializer? Create(TypeModel model, QueryScope scope, bool isCut)
+    {
+        var members = model.Members.ToDictionary(
+            member => member,
+            member => Joined(member.Serializer, scope, isCut) is { } joined
+                ? new MemberModel(member.Map, member.Info, member.FieldName, joined)
+                : member);
+        if (model.Creator is not { } creator || members.All(each => each.Key == each.Value))
+        {
+            return null;
+        }
+
+        var arguments =
+            creator.Arguments.Select(it => it with { Member = it.Member is null ? null : members[it.Member] });
+        var rows = new TypeModel(model.Type, [.. members.Values], creator with { Arguments = [.. arguments] });
+        return Generic.Create<IBsonSerializer>(typeof(JoinedRowSerializer<>), [model.Type], rows);
+    }
+
+    private static IBsonSerializer? Joined(IBsonSerializer values, QueryScope scope, bool isCut)
+    {
+        if (values is ICollectionSerializer list)
+        {
+            return Joined(list.ChildSerializer, scope, isCut) is { } items ? list.WithChildSerializer(items) : null;
+        }
+
+        var sources = scope.InnerSides.Collections.Where(it => it.Entity.Type == values.ValueType).Distinct().ToList();
+        return values is IDocumentSerializer && sources.Count > 0
+            ? JoinedSerializer.Create(sources[0], isCut || sources.Count > 1)
+            : null;
+    }
+}
+
+/// <summary>A result of the application's own class, some of whose members a lookup has filled with entities.</summary>
+internal sealed class JoinedRowSerializer<T>(TypeModel model) : SerializerBase<T>, IBsonDocumentSerializer
+{
+    private DocumentReader<T>? _reader;
+
+    public override T Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args) =>
+        (_reader ??= new DocumentReader<T>(model, new Remainders(), isRoot: true)).Read(context, typeField: null);
+
+    public bool TryGetMemberSerializationInfo(string memberName, out BsonSerializationInfo? serializationInfo)
+    {
+        serializationInfo = model.Find(memberName) is { } it ? new(it.FieldName, it.Serializer, it.Type) : null;
+        return serializationInfo is not null;
+    }
+}
