@@ -1,6 +1,6 @@
 namespace MongoRepo.FaultTests;
 
-public sealed class EnduranceTests : FaultTest
+public sealed class EnduranceTests(bool tracksChanges) : FaultTest(tracksChanges)
 {
     private const int Callers = 64;
     private const int WarmUp = 160;
@@ -8,8 +8,10 @@ public sealed class EnduranceTests : FaultTest
 
     public sealed record Team(int Id, string Name);
 
-    public sealed record Player(
-        int Id, int Score, [property: DbRef] Ref<Team> Team, [property: Version] int Version = 0);
+    public sealed record Player(int Id, [property: DbRef] Ref<Team> Team, [property: Version] int Version = 0)
+    {
+        public int Score { get; set; }
+    }
 
     public interface IPlayers : IRepository<Player>
     {
@@ -25,7 +27,7 @@ public sealed class EnduranceTests : FaultTest
         var players = Template.GetRepository<IPlayers>();
         var team = await Template.SaveAsync(new Team(1, "Red"));
         var own = (
-            await players.SaveAllAsync(Enumerable.Range(1, Callers).Select(id => new Player(id, 0, team)))).ToArray();
+            await players.SaveAllAsync(Enumerable.Range(1, Callers).Select(id => new Player(id, team)))).ToArray();
 
         await Run(WarmUp);
         var before = GC.GetTotalMemory(forceFullCollection: true);
@@ -49,7 +51,8 @@ public sealed class EnduranceTests : FaultTest
 
     private async Task<Player> Operate(IPlayers players, Player player, int step)
     {
-        var next = player with { Score = player.Score + 1 };
+        var next = Editable(player, player with { });
+        next.Score += step % 20 == 0 ? 1 : 0;
         switch (step % 40)
         {
             case 0:

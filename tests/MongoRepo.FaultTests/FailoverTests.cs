@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 namespace MongoRepo.FaultTests;
 
 /// <summary>Transfers, cascades and versioned increments, with a watcher, while the primary changes.</summary>
-public sealed class FailoverTests : FaultTest
+public sealed class FailoverTests(bool tracksChanges) : FaultTest(tracksChanges)
 {
     private const int Accounts = 8;
     private const int WritesBeforeAndAfter = 25;
@@ -13,7 +13,10 @@ public sealed class FailoverTests : FaultTest
     private readonly Ledger _increments = new();
     private readonly ConcurrentDictionary<int, bool> _watched = new();
 
-    public sealed record Account(int Id, int Balance = 0, [property: Version] int Version = 0);
+    public sealed record Account(int Id, [property: Version] int Version = 0)
+    {
+        public int Balance { get; set; }
+    }
 
     public sealed record Receipt(int Number, string? Id = null);
 
@@ -22,7 +25,11 @@ public sealed class FailoverTests : FaultTest
     public sealed record Order(
         int Number, [property: DbRef(Cascade = CascadeType.Save, Required = true)] List<Part> Parts, string? Id = null);
 
-    public sealed record Counter(int Id, int Value, List<int> Applied, [property: Version] int Version = 0);
+    public sealed record Counter(int Id, [property: Version] int Version = 0)
+    {
+        public int Value { get; set; }
+        public List<int> Applied { get; set; } = [];
+    }
 
     private IMongoTemplate Other => Template.ForDatabase("other");
 
@@ -86,7 +93,7 @@ public sealed class FailoverTests : FaultTest
         var accounts = Enumerable.Range(1, Accounts);
         await Template.InsertAllAsync(accounts.Select(id => new Account(id)));
         await Other.InsertAllAsync(accounts.Select(id => new Account(id)));
-        await Template.InsertAsync(new Counter(1, 0, []));
+        await Template.InsertAsync(new Counter(1));
         await Template.CreateCollectionAsync<Receipt>();
         await Template.CreateCollectionAsync<Order>();
         await Template.CreateCollectionAsync<Part>();
@@ -117,7 +124,9 @@ public sealed class FailoverTests : FaultTest
         foreach (var (bank, change) in new[] { (Template, -number), (Other, number) })
         {
             var account = (await bank.FindByIdAsync<Account>(1 + (number % Accounts), token))!;
-            await bank.SaveAsync(account with { Balance = account.Balance + change }, token);
+            account = Editable(account, account with { });
+            account.Balance += change;
+            await bank.SaveAsync(account, token);
         }
 
         await Template.SaveAsync(new Receipt(number), token);
@@ -128,7 +137,9 @@ public sealed class FailoverTests : FaultTest
     private async Task Increment(int number)
     {
         var counter = (await Template.FindByIdAsync<Counter>(1))!;
-        await Template.SaveAsync(counter with { Value = counter.Value + 1, Applied = [.. counter.Applied, number] });
+        counter = Editable(counter, counter with { });
+        (counter.Value, counter.Applied) = (counter.Value + 1, [.. counter.Applied, number]);
+        await Template.SaveAsync(counter);
     }
 
     private async Task<List<int>> CheckStored()

@@ -5,7 +5,7 @@ using MongoDB.Driver.Linq;
 namespace MongoRepo.FaultTests;
 
 /// <summary>Work that is given up leaves nothing open on the server.</summary>
-public sealed class LeftoverTests : FaultTest
+public sealed class LeftoverTests(bool tracksChanges) : FaultTest(tracksChanges)
 {
     private readonly ConcurrentDictionary<BsonValue, bool> _sessions = new();
     private Action<string>? _onCommand;

@@ -1,6 +1,6 @@
 namespace MongoRepo.FaultTests;
 
-public sealed class LostReplyTests : FaultTest
+public sealed class LostReplyTests(bool tracksChanges) : FaultTest(tracksChanges)
 {
     public sealed class Note
     {
@@ -105,6 +105,41 @@ public sealed class LostReplyTests : FaultTest
         await Assert.ThrowsAsync<OptimisticConcurrencyException>(() => Template.SaveAsync(note));
 
         Assert.That((await Template.FindByIdAsync<Note>(note.Id!))!.Edits, Is.EqualTo(7));
+    }
+
+    [Test]
+    public async Task Save_EditThatArrivedLateIsTakenBack_StoresTheOldValue()
+    {
+        var note = await Template.SaveAsync(new Note());
+        await await GiveUpOnSaving(note, "update");
+
+        note.Edits--;
+        await Template.SaveAsync(note);
+
+        var stored = (await Template.FindByIdAsync<Note>(note.Id!))!;
+        Assert.That((stored.Edits, stored.Version), Is.EqualTo((0, note.Version)));
+    }
+
+    [TestCase(1, "writeConcernError: { code: 64, errmsg: 'lost' }")]
+    [TestCase(2, "closeConnection: true")]
+    [TestCase(1, "blockConnection: true, blockTimeMS: 2500")]
+    public async Task UpdateWithACopy_ReplyIsLost_CanBeRepeatedWithTheSameInstances(int times, string fault)
+    {
+        var before = await Template.SaveAsync(new Note());
+        var after = new Note { Id = before.Id, Edits = 1 };
+        await Fail($"{{ times: {times} }}", $"{{ failCommands: ['update'], {fault} }}");
+
+        try
+        {
+            await Template.UpdateAsync(before, after);
+        }
+        catch (Exception error) when (error is MongoException or TimeoutException)
+        {
+            await Template.UpdateAsync(before, after);
+        }
+
+        var stored = (await Template.FindByIdAsync<Note>(before.Id!))!;
+        Assert.That((stored.Edits, stored.Version), Is.EqualTo((1, after.Version)));
     }
 
     [TestCase("insert")]

@@ -1,6 +1,6 @@
 namespace MongoRepo.FaultTests;
 
-public sealed class SizeLimitTests : FaultTest
+public sealed class SizeLimitTests(bool tracksChanges) : FaultTest(tracksChanges)
 {
     private const int Limit = 16 * 1024 * 1024;
 

@@ -6,7 +6,7 @@ namespace MongoRepo.FaultTests;
 /// A failover takes back what only the primary has, and another write can then get the same version. A save from the
 /// version that was taken back would overwrite that write, so such a version must never be read.
 /// </summary>
-public sealed class UnreplicatedVersionTests : FaultTest
+public sealed class UnreplicatedVersionTests(bool tracksChanges) : FaultTest(tracksChanges)
 {
     public sealed record Counter(int Id, [property: Version] int Version = 0);
 

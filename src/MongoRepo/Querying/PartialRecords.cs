@@ -17,8 +17,8 @@ internal static class PartialRecords
             && new Signature(RuntimeType.Describe(method)).Returns.Item is { } item
             && RuntimeType.Of(item).IsAssignableFrom(entity.Type);
         return givesEntities && entity.Mapping.GetHierarchy(entity.Type).Types.Any(type => type.IsRecord())
-            ? $"Fields gives a {entity.Type.Display()} with only some of its fields. Saving a `with` copy of it would " +
-                "erase the others, and cannot be refused. Return a projection: a record of just those fields."
+            ? $"Fields gives a {entity.Type.Display()} with only some of its fields. Saving a `with` copy of it " +
+                "would erase the others, and cannot be refused. Return a projection: a record of just those fields."
             : null;
     }
 }

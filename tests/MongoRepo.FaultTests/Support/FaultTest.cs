@@ -1,7 +1,9 @@
 namespace MongoRepo.FaultTests;
 
-/// <summary>Gives each test a whole replica set, two databases and a container.</summary>
-public abstract class FaultTest
+/// <summary>Gives each test a whole replica set, two databases and a container, with and without tracking.</summary>
+[TestFixture(false)]
+[TestFixture(true)]
+public abstract class FaultTest(bool tracksChanges)
 {
     private ServiceProvider _services = null!;
 
@@ -22,6 +24,7 @@ public abstract class FaultTest
         services.AddMongoRepositories(ReplicaSet.ConnectionString, options =>
         {
             options.Database = DatabaseName;
+            options.TrackChanges = tracksChanges;
             options.Databases["other"] = $"{DatabaseName}_other";
             options.ConfigureClient = settings =>
             {
@@ -45,6 +48,9 @@ public abstract class FaultTest
     protected virtual void Configure(MongoClientSettings settings)
     {
     }
+
+    /// <summary>The instance to edit: the loaded one where that is tracked, and else a copy of the record.</summary>
+    protected T Editable<T>(T loaded, T copy) => tracksChanges ? loaded : copy;
 
     protected ValueTask DisposeContainer() => _services.DisposeAsync();
 

@@ -98,6 +98,35 @@ public sealed class VersionTests : DatabaseTest
         Assert.That((first.Version, second.Version), Is.EqualTo((1, 0)));
     }
 
+    [TestCase(false)]
+    [TestCase(true)]
+    public async Task Save_DocumentAtVersionZeroWasDeleted_DoesNotBringItBack(bool followsSpring)
+    {
+        var template = Container(options => _ = followsSpring ? options.Mapping.UseSpringDataConventions() : null)
+            .GetRequiredService<IMongoTemplate>();
+        await Store("account", "{ _id: 'old' }");
+        var account = followsSpring
+            ? await template.SaveAsync(new Account())
+            : (await template.FindByIdAsync<Account>("old"))!;
+        await Raw("account").DeleteManyAsync("{}");
+
+        var error = await Assert.ThrowsAsync<OptimisticConcurrencyException>(() => template.SaveAsync(account));
+
+        Assert.That((error.IsMissing, account.Version), Is.EqualTo((true, 0)));
+        Assert.That(await AllStored("account"), Is.Empty);
+    }
+
+    [Test]
+    public async Task SaveAndInsert_CopyThatIsANewDocument_StartsAtVersionOne()
+    {
+        var account = await Accounts.SaveAsync(await Accounts.SaveAsync(new Account()));
+
+        var saved = await Accounts.SaveAsync(account with { Id = null });
+        var inserted = await Accounts.InsertAsync(account with { Id = "copy" });
+
+        Assert.That((account.Version, saved.Version, inserted.Version), Is.EqualTo((2, 1, 1)));
+    }
+
     [TestCase("slug-")]
     [TestCase("5ca4bbc7a2dd94ee5816238")]
     public async Task SaveAll_SomeAreRefused_SaysWhichAndLeavesEachTrueToTheDatabase(string prefix)

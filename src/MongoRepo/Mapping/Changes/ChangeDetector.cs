@@ -42,6 +42,10 @@ internal sealed class ChangeDetector(EntityModel entity)
         return added.Count <= 1 && stored.Keys.Where(now.ContainsKey).Concat(added).SequenceEqual(now.Keys);
     }
 
+    private static BsonElement? TypeNameIn(Fields stored, DocumentShape shape) => shape.TypeField is { } field
+        ? new(field, stored.TryGetValue(field, out var name) ? name.Decode() : BsonNull.Value)
+        : null;
+
     private List<FieldChange> Compare(
         DocumentShape shape, Fields before, Fields now, Fields stored, IReadOnlyList<string[]> unsavedPaths)
     {
@@ -97,10 +101,7 @@ internal sealed class ChangeDetector(EntityModel entity)
             return null;
         }
 
-        BsonElement? typeName = shape.TypeField is { } field
-            ? new(field, storedFields.TryGetValue(field, out var name) ? name.Decode() : BsonNull.Value)
-            : null;
-        return new InnerChanges(changes, IsStored: true, typeName);
+        return new InnerChanges(changes, IsStored: true, TypeNameIn(storedFields, shape));
 
         // The key 501 may be stored as "00501", which a path to "501" would leave in place.
         bool IsOfUnstoredKey(FieldChange change) =>
@@ -121,7 +122,7 @@ internal sealed class ChangeDetector(EntityModel entity)
         // Only setting a field makes the document around it.
         return changes.Exists(change => change.Value is not null)
             && (!shape.IsOrdered || KeepsItsOrder(nothing, nowFields))
-            ? new InnerChanges(changes, IsStored: false, TypeName: null)
+            ? new InnerChanges(changes, IsStored: false, TypeNameIn(nothing, shape))
             : null;
     }
 }

@@ -53,7 +53,8 @@ internal sealed class EntityFinder
         return found;
     }
 
-    private static IEnumerable<FieldInfo> FieldsOf(Type type) => type.Lineage().SelectMany(it => it.GetFields(Declared));
+    private static IEnumerable<FieldInfo> FieldsOf(Type type) =>
+        type.Lineage().SelectMany(it => it.GetFields(Declared));
 
     // These lead to the application's code or the container, and to no part of the row.
     private static bool IsOpaque(Type type) => type.IsPrimitive || type.IsPointer || type.IsMadeFrom(typeof(Ref<>))

@@ -40,7 +40,8 @@ internal static class IdLookup
         foreach (var find in Finds(entity, ids))
         {
             var ofType = type == entity.Type ? find : find with { Filter = entity.Restrict(find.Filter, type) };
-            stored.UnionWith((await ofType.ReadIds(collection, call).ConfigureAwait(false)).Select(entity.Id.Canonical));
+            var found = await ofType.ReadIds(collection, call).ConfigureAwait(false);
+            stored.UnionWith(found.Select(entity.Id.Canonical));
         }
 
         return stored;

@@ -49,10 +49,10 @@ internal static class UpdateOperators
         var filter = new BsonDocument();
         foreach (var change in changes)
         {
-            if (change.Inner is { IsStored: true } inner && FieldChange.IsAddressable(change.Name))
+            if (change.Inner is { } inner && FieldChange.IsAddressable(change.Name))
             {
                 var path = prefix + change.Name;
-                filter[path] = new BsonDocument("$type", "object");
+                filter.Add(path, new BsonDocument("$type", "object"), inner.IsStored);
                 if (inner.TypeName is { } type)
                 {
                     filter[$"{path}.{type.Name}"] = new BsonDocument("$eq", type.Value);

@@ -47,13 +47,19 @@ internal static class UpdatePipeline
             return Literal(value.Decode());
         }
 
-        // The filter cannot ask for an object under such a key. Where somebody has removed it, it comes back whole.
-        var variable = $"level{depth}";
-        var merged = Merged(inner.Fields, $"$${variable}", depth);
-        var guarded = depth == 1 && inner.IsStored
-            ? merged
-            : Operator("$cond", IsSameKind($"$${variable}", inner), merged, Literal(value.Decode()));
-        var binding = new BsonDocument { { "vars", new BsonDocument(variable, stored) }, { "in", guarded } };
+        var (name, variable) = ($"level{depth}", $"$$level{depth}");
+        var merged = Merged(inner.Fields, variable, depth);
+        if (!inner.IsStored)
+        {
+            stored = Operator("$ifNull", stored, Literal(new BsonDocument()));
+        }
+        else if (depth > 1)
+        {
+            // No filter can ask for an object under such a key. Where somebody has removed it, it comes back whole.
+            merged = Operator("$cond", IsSameKind(variable, inner), merged, Literal(value.Decode()));
+        }
+
+        var binding = new BsonDocument { { "vars", new BsonDocument(name, stored) }, { "in", merged } };
         return new BsonDocument("$let", binding);
     }
 
@@ -96,5 +102,6 @@ internal static class UpdatePipeline
 
     private static BsonDocument Literal(BsonValue value) => new("$literal", value);
 
-    private static BsonDocument Operator(string name, params BsonValue[] operands) => new(name, new BsonArray(operands));
+    private static BsonDocument Operator(string name, params BsonValue[] operands) =>
+        new(name, new BsonArray(operands));
 }

@@ -26,7 +26,8 @@ internal static class WrittenFields
     public static List<FieldChange> Differences(PendingWrite write, Snapshot snapshot, ArraySegment<byte> document)
     {
         var changes = new ChangeDetector(write.Model).Detect(snapshot, document);
-        changes.RemoveAll(change => IsInsertOnly(write, change.Name) || change.Name == write.Collection.Entity.TypeField);
+        var typeField = write.Collection.Entity.TypeField;
+        changes.RemoveAll(change => change.Name == typeField || IsInsertOnly(write, change.Name));
         return changes;
     }
 
