@@ -8,7 +8,10 @@ namespace MongoRepo.FaultTests;
 /// </summary>
 public sealed class UnreplicatedVersionTests(bool tracksChanges) : FaultTest(tracksChanges)
 {
-    public sealed record Counter(int Id, [property: Version] int Version = 0);
+    public sealed record Counter(int Id, [property: Version] int Version = 0)
+    {
+        public int Value { get; set; }
+    }
 
     public sealed record Holder(int Id, [property: DbRef(Cascade = CascadeType.Save, Required = true)] Counter Counter);
 
@@ -17,6 +20,7 @@ public sealed class UnreplicatedVersionTests(bool tracksChanges) : FaultTest(tra
     {
         var counter = await Template.SaveAsync(new Counter(1));
         await Template.SaveAsync(new Holder(1, counter));
+        counter.Value++;
 
         var seen = await WhileOnThePrimaryAlone(() => Template.SaveAsync(counter), "{ Version: 2 }", async () => new[]
         {
