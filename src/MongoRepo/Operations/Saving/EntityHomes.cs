@@ -11,7 +11,8 @@ namespace MongoRepo.Operations.Saving;
 /// <param name="runtime">The container's collections.</param>
 /// <param name="declared">The type that the entities are passed as.</param>
 /// <param name="place">What the caller has chosen in place of their own database and collection.</param>
-internal sealed class EntityHomes(MongoRuntime runtime, Type declared, Place place)
+/// <param name="areInserted">Whether they are to get new documents, so that there are none to look for.</param>
+internal sealed class EntityHomes(MongoRuntime runtime, Type declared, Place place, bool areInserted = false)
 {
     private bool IsEntity => declared != typeof(object)
         && (declared == typeof(BsonDocument)
@@ -51,16 +52,14 @@ internal sealed class EntityHomes(MongoRuntime runtime, Type declared, Place pla
             }
 
             // A class that names no collection has one for each type that it has been used as.
-            if (unplaced.Count > 0 && usual.Entity.Type == declared)
+            foreach (var collection in areInserted || usual.Entity.Type != declared ? [] : others.Prepend(usual))
             {
-                foreach (var collection in others.Prepend(usual))
-                {
-                    var ids = unplaced.Select(index => usual.Entity.Id.StoredValueOf(entities[index]));
-                    var stored = await collection.ReadStoredIds(ids, sameType.Key, call).ConfigureAwait(false);
-                    var found = unplaced.FindAll(it => stored.Contains(usual.Entity.Id.StoredValueOf(entities[it])));
-                    found.ForEach(index => homes[index] = collection);
-                    unplaced = [.. unplaced.Except(found)];
-                }
+                var byId = unplaced.ToLookup(index => usual.Entity.Id.StoredValueOf(entities[index]));
+                var ids = byId.Select(same => same.Key);
+                var stored = await collection.ReadStoredIds(ids, sameType.Key, call).ConfigureAwait(false);
+                var found = stored.SelectMany(id => byId[id]).ToHashSet();
+                found.ToList().ForEach(index => homes[index] = collection);
+                unplaced.RemoveAll(found.Contains);
             }
         }
 
