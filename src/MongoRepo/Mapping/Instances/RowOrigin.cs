@@ -26,11 +26,15 @@ internal sealed class RowOrigin(string database, string collection)
         var model = declared.Of(entity);
         var hasOpenFields = model.HasCustomSerializer
             || (model.Documents.Model.CatchAll is { } catchAll && CatchAll.ToFields(catchAll.GetValue(entity)).Any());
-        if (model.ShowsStored(entity) && !hasOpenFields)
+        if (hasOpenFields || !model.ShowsStored(entity))
         {
-            return;
+            Note(declared, entity, hasOpenFields);
         }
+    }
 
+    private static void Note(EntityModel declared, object entity, bool hasOpenFields)
+    {
+        var model = declared.Of(entity);
         var id = model.Id.Member.GetValue(entity);
         var encoded = hasOpenFields ? Snapshot.TryEncode(() => BsonBytes.Encode(declared.Serializer, entity)) : null;
         model.Mapping.States.Set(entity, new EntityState

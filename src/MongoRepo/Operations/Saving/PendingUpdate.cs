@@ -20,6 +20,9 @@ internal sealed class PendingUpdate
 
     public List<FieldChange> Changes { get; set; } = [];
 
+    /// <summary>Whether the server has inserted the document, for an upsert.</summary>
+    public bool WasUpserted { get; set; }
+
     /// <summary>Whether some change lies inside an embedded object or a dictionary.</summary>
     public bool HasInnerChanges => Changes.Exists(change => change.Inner is not null);
 

@@ -35,9 +35,6 @@ internal sealed class PendingWrite(EntityCollection collection, object entity, i
     /// <summary>The whole document, as the callbacks have left it.</summary>
     public EncodedDocument Document { get; set; } = null!;
 
-    /// <summary>Whether the server has inserted the document for an upsert.</summary>
-    public bool WasUpserted { get; set; }
-
     /// <summary>The last of what the save has changed in the entity. See <see cref="UndoJournal"/>.</summary>
     public JournalEntry? Journal { get; set; }
 

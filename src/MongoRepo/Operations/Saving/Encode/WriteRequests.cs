@@ -15,18 +15,27 @@ internal static class WriteRequests
     /// </summary>
     public static readonly int[] NoMatchCodes = [53, 54, 66, 28];
 
-    /// <summary>
-    /// A bulk write reports only how many updates matched, but gives each error its index. So an update among others
-    /// is an upsert that cannot insert, since no id may be an array: where it matches nothing, it fails by name.
-    /// </summary>
-    public static WriteModel<EncodedDocument> For(PendingWrite write, bool isAlone)
-    {
-        if (write.Update is not { } update)
-        {
-            return new InsertOneModel<EncodedDocument>(write.Document);
-        }
+    public static WriteModel<EncodedDocument> For(PendingWrite write, bool isAlone) => write.Update is { } update
+        ? ForUpdate(write, update, isAlone)
+        : new InsertOneModel<EncodedDocument>(write.Document);
 
-        var fields = EncodedValue.OfDocument(write.Document.Bytes).Fields();
+    /// <summary>The filter for the write's document, in the version and on the shard that the entity knows.</summary>
+    public static BsonDocument Match(PendingWrite write)
+    {
+        var (entity, update) = (write.Collection.Entity, write.Update!);
+        var itself = write.Kind == WriteKind.InsertIfAbsent
+            ? write.Model.MatchDocument(write.StoredId, update.StoredShardKey)
+            : write.Model.MatchVersion(write.StoredId, update.ExpectedVersion, update.StoredShardKey);
+
+        // Where the stored type is to stay, it has to be one that has the entity's members.
+        var keepsType = write.Mode is SaveMode.Update or SaveMode.UpdateDifferences;
+        return entity.Restrict(itself, keepsType ? write.Model.Type : entity.Type);
+    }
+
+    // A bulk write reports only how many updates matched, but gives each error its index. So an update among others
+    // is an upsert that cannot insert, since no id may be an array: where it matches nothing, it fails by name.
+    private static WriteModel<EncodedDocument> ForUpdate(PendingWrite write, PendingUpdate update, bool isAlone)
+    {
         var filter = Filters.And(Match(write), UpdateOperators.Preconditions(update.Changes));
         if (write.Model.IsUntyped && update.Baseline is null)
         {
@@ -45,6 +54,7 @@ internal static class WriteRequests
         var operators = write.Kind == WriteKind.InsertIfAbsent ? [] : UpdateOperators.For(update.Changes);
         if (write.Kind != WriteKind.Update)
         {
+            var fields = EncodedValue.OfDocument(write.Document.Bytes).Fields();
             var onInsert = write.Kind == WriteKind.Upsert
                 ? fields.Where(field => WrittenFields.IsInsertOnly(write, field.Name))
                 : fields.Where(field => FieldChange.IsAddressable(field.Name));
@@ -56,18 +66,5 @@ internal static class WriteRequests
         }
 
         return new UpdateOneModel<EncodedDocument>(filter, operators) { IsUpsert = operators.Contains("$setOnInsert") };
-    }
-
-    /// <summary>The filter for the write's document, in the version and on the shard that the entity knows.</summary>
-    public static BsonDocument Match(PendingWrite write)
-    {
-        var (entity, update) = (write.Collection.Entity, write.Update!);
-        var itself = write.Kind == WriteKind.InsertIfAbsent
-            ? write.Model.MatchDocument(write.StoredId, update.StoredShardKey)
-            : write.Model.MatchVersion(write.StoredId, update.ExpectedVersion, update.StoredShardKey);
-
-        // Where the stored type is to stay, it has to be one that has the entity's members.
-        var keepsType = write.Mode is SaveMode.Update or SaveMode.UpdateDifferences;
-        return entity.Restrict(itself, keepsType ? write.Model.Type : entity.Type);
     }
 }

@@ -51,12 +51,14 @@ internal sealed class OrphanRemoval(SavePlan plan, List<PendingWrite> owners, Sa
         }
     }
 
-    // A type's name can change too, and the members of the stored type go with it.
-    private static bool MayLeaveOrphans(PendingWrite write) =>
-        write is { Kind: WriteKind.Update or WriteKind.Upsert, Update: { } update }
+    private static bool MayLeaveOrphans(PendingWrite write) => write.Kind is WriteKind.Update or WriteKind.Upsert
         && RemovesOrphans(write.Collection.Entity.Documents.References)
-        && update.Changes.Exists(change => IsOfOwningMember(write, change));
+        && ChangesAnOwningMember(write);
 
+    private static bool ChangesAnOwningMember(PendingWrite write) =>
+        write.Update!.Changes.Exists(change => IsOfOwningMember(write, change));
+
+    // The type's name can change too, and the members of the stored type go with it.
     private static bool IsOfOwningMember(PendingWrite write, FieldChange change) =>
         write.Model.Documents.Model.FindField(change.Name)?.Serializer.Innermost() switch
         {

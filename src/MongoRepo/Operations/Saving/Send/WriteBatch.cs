@@ -41,10 +41,10 @@ internal sealed class WriteBatch(List<PendingWrite> writes, bool isOrdered)
     private static List<RefusedWrite> Refusals(
         List<PendingWrite> sent, BulkWriteResult result, MongoBulkWriteException? error)
     {
-        sent.ForEach(write => write.WasUpserted = false);
+        sent.ForEach(write => write.Update?.WasUpserted = false);
         foreach (var upsert in result.Upserts)
         {
-            sent[upsert.Index].WasUpserted = true;
+            sent[upsert.Index].Update!.WasUpserted = true;
         }
 
         if (error is { WriteErrors.Count: > 0 })

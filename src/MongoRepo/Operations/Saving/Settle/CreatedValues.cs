@@ -18,16 +18,7 @@ internal static class CreatedValues
     }
 
     /// <summary>Whether the entity was built by the application, and not loaded.</summary>
-    public static bool AreLacking(PendingWrite write)
-    {
-        if (!KeptItsCreation(write))
-        {
-            return false;
-        }
-
-        var unset = write.Audit.Created.Where(member => Audit.IsUnset(member.GetValue(write.Entity))).ToList();
-        return unset.Count == write.Audit.Created.Count || unset.Exists(it => it.Mark<CreatedDateAttribute>() != null);
-    }
+    public static bool AreLacking(PendingWrite write) => KeptItsCreation(write) && AreUnset(write);
 
     public static async ValueTask Read(List<PendingWrite> writes, Call call)
     {
@@ -54,6 +45,12 @@ internal static class CreatedValues
         }
     }
 
+    private static bool AreUnset(PendingWrite write)
+    {
+        var unset = write.Audit.Created.Where(member => Audit.IsUnset(member.GetValue(write.Entity))).ToList();
+        return unset.Count == write.Audit.Created.Count || unset.Exists(it => it.Mark<CreatedDateAttribute>() != null);
+    }
+
     private static bool KeptItsCreation(PendingWrite write) =>
-        write is { Kind: not WriteKind.Insert, WasUpserted: false, IsUndone: false, Audit.Created.Count: > 0 };
+        write is { Update.WasUpserted: false, IsUndone: false, Audit.Created.Count: > 0 };
 }

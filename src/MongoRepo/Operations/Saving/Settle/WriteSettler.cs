@@ -67,7 +67,7 @@ internal static class WriteSettler
     {
         foreach (var write in writes)
         {
-            if (write is { Kind: WriteKind.InsertIfAbsent, WasUpserted: false })
+            if (write is { Kind: WriteKind.InsertIfAbsent, Update.WasUpserted: false })
             {
                 // Somebody else has inserted it since the save looked.
                 write.Undo();
