@@ -15,7 +15,7 @@ public sealed class MongoRepoAnalyzer : DiagnosticAnalyzer
     public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } =
     [
         Rules.UnknownProperty, Rules.Name, Rules.Parameters, Rules.ReturnType, Rules.Template, Rules.IdType,
-        Rules.Misplaced, Rules.Transactional,
+        Rules.Misplaced, Rules.Transactional, Rules.Doubt,
     ];
 
     /// <inheritdoc/>

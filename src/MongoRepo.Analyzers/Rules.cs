@@ -17,6 +17,10 @@ internal static class Rules
     public static readonly DiagnosticDescriptor Misplaced = Rule("MR0007", "The attribute cannot work here");
     public static readonly DiagnosticDescriptor Transactional = Rule("MR0008", "The method cannot be intercepted");
 
-    private static DiagnosticDescriptor Rule(string id, string title) =>
-        new(id, title, "{0}", "MongoRepo", DiagnosticSeverity.Error, isEnabledByDefault: true);
+    public static readonly DiagnosticDescriptor Doubt =
+        Rule("MR0009", "The method may not do what its name says", DiagnosticSeverity.Warning);
+
+    private static DiagnosticDescriptor Rule(
+        string id, string title, DiagnosticSeverity severity = DiagnosticSeverity.Error) =>
+        new(id, title, "{0}", "MongoRepo", severity, isEnabledByDefault: true);
 }

@@ -9,6 +9,9 @@ internal sealed record EmittedMethod(string Name, Type Returns, params Type[] Pa
     public Type? Mark { get; init; }
 
     public string? Template { get; init; }
+
+    /// <summary>The properties that the attribute sets.</summary>
+    public (string Name, object Value)[] Settings { get; init; } = [];
 }
 
 /// <summary>Declares a repository interface at run time, for tests whose method names are data.</summary>
@@ -32,8 +35,7 @@ internal static class EmittedInterface
             var declared = type.DefineMethod(method.Name, Abstract, method.Returns, method.Parameters);
             if (method.Mark is { } mark)
             {
-                object? argument = mark == typeof(AggregationAttribute) ? new[] { method.Template } : method.Template;
-                declared.SetCustomAttribute(new CustomAttributeBuilder(mark.GetConstructors()[0], [argument]));
+                declared.SetCustomAttribute(AttributeOf(method, mark));
             }
 
             for (var position = 1; position <= method.Parameters.Length; position++)
@@ -48,4 +50,15 @@ internal static class EmittedInterface
     public static void AddRepository(this MongoRepoBuilder builder, Type type) =>
         typeof(MongoRepoBuilder).GetMethod(nameof(builder.AddRepository))!.MakeGenericMethod(type)
             .Invoke(builder, null);
+
+    private static CustomAttributeBuilder AttributeOf(EmittedMethod method, Type mark)
+    {
+        object[] arguments = method.Template is not { } template ? []
+            : [mark == typeof(AggregationAttribute) ? new[] { template } : template];
+        return new CustomAttributeBuilder(
+            mark.GetConstructor(Type.GetTypeArray(arguments))!,
+            arguments,
+            [.. method.Settings.Select(setting => mark.GetProperty(setting.Name)!)],
+            [.. method.Settings.Select(setting => setting.Value)]);
+    }
 }

@@ -18,6 +18,7 @@ internal sealed record Finding(Fault Fault, Location? Place = null)
         FaultKind.Parameters => Rules.Parameters,
         FaultKind.ReturnType => Rules.ReturnType,
         FaultKind.Template => Rules.Template,
+        FaultKind.Doubt => Rules.Doubt,
         _ => Rules.Name,
     };
 

@@ -60,29 +60,47 @@ internal sealed class MethodRules(Project project, INamedTypeSymbol repository)
         var signature = new Signature(described);
         var templates = new TemplateRules(method, signature);
         var isUpdate = method.Mark("Update") is not null;
-        var takenByName = 0;
+        DerivedMethod? parsed = null;
         if (method.Mark("Aggregation") is not null)
         {
             faults.AddRange(signature.Check(Verb.Find, hasLimit: false));
         }
         else if (method.Mark("Query") is { } query)
         {
-            var forms = FormsOfQuery.Where(form => query.Setting($"{form}") is true);
-            var verb = forms.DefaultIfEmpty(isUpdate ? Verb.Update : Verb.Find).First();
-            DeclaredMethods.Parse(described, entity, verb, selected: null, faults);
+            var said = Describe(query, isUpdate);
+            parsed = DeclaredMethodParser.Parse(described, entity, said, faults);
 
             // Fields may select one property, by a name that only the mapping knows.
-            faults.RemoveAll(fault => fault.Kind == FaultKind.ReturnType && query.Setting("Fields") is not null);
+            if (said.HasFields && faults.RemoveAll(fault => fault.Kind == FaultKind.ReturnType) > 0 && said.IsUnfiltered)
+            {
+                return [.. templates.Parse(), .. faults.Select(fault => new Finding(fault))];
+            }
         }
-        else if (DerivedMethodParser.Parse(described, entity, faults, isUpdate) is { } derived)
+        else
         {
-            takenByName = ConditionRules.Assign(derived.Criteria, signature.Values).Sum(each => each.Parameters.Count);
+            parsed = DerivedMethodParser.Parse(described, entity, faults, isUpdate);
         }
 
         List<Finding> findings = [.. templates.Parse(), .. faults.Select(fault => new Finding(fault))];
-        return findings.Count > 0
-            ? findings
-            : [.. DeclaredMethods.Unused(signature, takenByName, templates.Used).Select(fault => new Finding(fault))];
+        if (findings.Count > 0)
+        {
+            return findings;
+        }
+
+        var takenByName = ConditionRules.Assign(parsed?.Criteria ?? Criteria.None, signature.Values)
+            .Sum(each => each.Parameters.Count);
+        var unused = DeclaredMethods.Unused(signature, takenByName, templates.Used);
+        return [.. unused.Concat(parsed?.Doubts ?? []).Select(fault => new Finding(fault))];
+    }
+
+    private static DeclaredQuery Describe(AttributeData query, bool isUpdate)
+    {
+        var forms = FormsOfQuery.Where(form => query.Setting($"{form}") is true).Cast<Verb?>();
+        return new DeclaredQuery(
+            query.ConstructorArguments.FirstOrDefault().Value as string,
+            forms.FirstOrDefault() ?? (isUpdate ? Verb.Update : null),
+            HasFields: query.Setting("Fields") is not null,
+            HasSort: query.Setting("Sort") is string sort && sort.Contains(":"));
     }
 
     // A method is wrong only if it is so both as the entity is declared and as configuration could have it.

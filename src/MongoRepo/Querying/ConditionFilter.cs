@@ -78,8 +78,12 @@ internal sealed class ConditionFilter
     public AggregateCommand Nearest(FindCommand find, object?[] arguments, bool withDistance) => GeoSearch.Nearest(
         find, _field, (GeoPoint)Required(arguments[_parameters[0].Index]), Reach(arguments), withDistance);
 
-    private Distance? Reach(object?[] arguments) =>
-        _parameters is [_, var distance] ? (Distance?)arguments[distance.Index] : null;
+    private DistanceRange Reach(object?[] arguments) => _parameters switch
+    {
+        [_, var greatest] => new(null, (Distance?)arguments[greatest.Index]),
+        [_, var least, var greatest] => new((Distance?)arguments[least.Index], (Distance?)arguments[greatest.Index]),
+        _ => default,
+    };
 
     private BsonDocument Equal(object? argument) => argument switch
     {

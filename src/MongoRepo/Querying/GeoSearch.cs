@@ -17,8 +17,13 @@ internal static class GeoSearch
     private const double EarthRadiusMeters = 6_378_100;
 
     /// <summary>What is near a point, with no order. Unlike <c>$near</c>, it can be counted and combined.</summary>
-    public static BsonDocument Near(string field, GeoPoint point, Distance? limit) =>
-        Within(field, new GeoCircle(point, limit ?? Distance.Meters(Math.PI * EarthRadiusMeters)));
+    public static BsonDocument Near(string field, GeoPoint point, DistanceRange reach)
+    {
+        var outer = Within(field, new GeoCircle(point, reach.Greatest ?? Distance.Meters(Math.PI * EarthRadiusMeters)));
+        return reach.Least is { } least
+            ? outer.Add("$nor", new BsonArray { Within(field, new GeoCircle(point, least)) })
+            : outer;
+    }
 
     public static BsonDocument Within(string field, object shape) => shape switch
     {
@@ -49,7 +54,7 @@ internal static class GeoSearch
         FindCommand find,
         string field,
         GeoPoint point,
-        Distance? limit,
+        DistanceRange reach,
         bool withDistance)
     {
         var near = new BsonDocument
@@ -57,7 +62,8 @@ internal static class GeoSearch
             { "near", GeoJson.Of(point) },
             { "key", field },
             { "distanceField", DistanceField },
-            { "maxDistance", () => limit!.Value.TotalMeters, limit is not null },
+            { "minDistance", () => reach.Least!.Value.TotalMeters, reach.Least is not null },
+            { "maxDistance", () => reach.Greatest!.Value.TotalMeters, reach.Greatest is not null },
             { "spherical", true },
             { "query", find.Filter },
         };

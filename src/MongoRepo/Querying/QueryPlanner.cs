@@ -19,13 +19,16 @@ internal sealed class QueryPlanner(EntityModel entity)
         .Any(mark => mark is QueryAttribute or UpdateAttribute or AggregationAttribute or QueryOptionsAttribute);
 
     /// <summary>Gives the plan, or else adds at least one fault.</summary>
-    public MethodPlan? Plan(MethodInfo declared, List<Fault> faults)
+    /// <param name="declared">The method.</param>
+    /// <param name="faults">Gets what keeps it from working.</param>
+    /// <param name="doubts">Gets what works, but is probably a mistake.</param>
+    public MethodPlan? Plan(MethodInfo declared, List<Fault> faults, List<Fault>? doubts = null)
     {
         try
         {
             var plan = declared.IsDefined(typeof(AggregationAttribute))
                 ? AggregationPlanner.Plan(declared, entity, OptionsOf(declared, Verb.Find), faults)
-                : PlanQuery(declared, faults);
+                : PlanQuery(declared, faults, doubts);
             return faults.Count == 0 ? plan : null;
         }
         catch (Exception error) when (error is MappingException or ArgumentException)
@@ -66,7 +69,7 @@ internal sealed class QueryPlanner(EntityModel entity)
         };
     }
 
-    private MethodPlan? PlanQuery(MethodInfo declared, List<Fault> faults)
+    private MethodPlan? PlanQuery(MethodInfo declared, List<Fault> faults, List<Fault>? doubts)
     {
         var described = RuntimeType.Describe(declared);
         var templates = new MethodTemplates(declared, new Signature(described), entity, faults);
@@ -80,6 +83,7 @@ internal sealed class QueryPlanner(EntityModel entity)
             return null;
         }
 
+        doubts?.AddRange(source.Method.Doubts);
         templates.RequireUse(source.ParametersTaken);
         var (verb, signature) = (source.Method.Subject.Verb, source.Method.Signature);
         var reads = new ReadPlanner(source, entity, OptionsOf(declared, verb), faults);

@@ -27,9 +27,13 @@ internal sealed class QueryShape(EntityModel entity, Signature signature, IReadO
 
     public int? Limit(object?[] arguments) => _limit is { } index ? ((Limit?)arguments[index])?.Count : limit;
 
-    /// <summary>The declared keys, then the caller's.</summary>
-    public IReadOnlyList<SortKey> Keys(object?[] arguments) =>
-        [.. order, .. SortKeys.Resolve(entity, Given(arguments))];
+    /// <summary>The declared keys, then the caller's. A key in both keeps its place, in the caller's direction.</summary>
+    public IReadOnlyList<SortKey> Keys(object?[] arguments)
+    {
+        var given = SortKeys.Resolve(entity, Given(arguments)).ToList();
+        var declared = order.Select(key => given.FirstOrDefault(it => it.Path.Field == key.Path.Field, key));
+        return [.. declared, .. given];
+    }
 
     public BsonDocument? Sort(object?[] arguments) =>
         _position is not null ? SortKeys.RenderForScrolling(Keys(arguments))

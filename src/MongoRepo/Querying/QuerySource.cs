@@ -24,20 +24,8 @@ internal sealed record QuerySource(
         IQueryProperty root,
         bool isUpdate,
         EntityModel entity,
-        List<Fault> faults)
-    {
-        if (DerivedMethodParser.Parse(declared, root, faults, isUpdate) is not { } method)
-        {
-            return null;
-        }
-
-        var filter = new DerivedFilter(method, entity, faults);
-        var order = method.Criteria.Order.Select(
-            key => new SortKey(RuntimeProperty.Of(key.Property), key.IsDescending == true));
-        return new(
-            method, filter.Bind, [.. order])
-        { Nearest = filter.Nearest, ParametersTaken = filter.ParametersTaken };
-    }
+        List<Fault> faults) =>
+        DerivedMethodParser.Parse(declared, root, faults, isUpdate) is { } method ? OfName(method, entity, faults) : null;
 
     public static QuerySource? Declared(
         QueryMethod declared,
@@ -51,26 +39,44 @@ internal sealed record QuerySource(
         var filter = templates.Compile("[Query]", query.Filter, FilterBinder.Filter);
         var fields = templates.Constant("Fields", query.Fields, ExpressionBinder.Order);
         var order = templates.Constant("Sort", query.Sort, ExpressionBinder.Order) ?? [];
-        (bool IsSet, Verb Verb)[] forms =
-            [(query.Count, Verb.Count), (query.Exists, Verb.Exists), (query.Delete, Verb.Delete),
-                (isUpdate, Verb.Update)];
-        var verb = forms.Where(form => form.IsSet).Select(form => form.Verb).ToList() switch
+        var said = new DeclaredQuery(query.GivenFilter, VerbOf(query, isUpdate), fields is not null, order.Any())
         {
-            [] => Verb.Find,
-            [var only] => only,
-            _ => throw new ArgumentException("A query is one of Count, Exists, Delete and [Update]. Keep one."),
+            Selected = Selected(declared, fields, entity),
         };
-        if ((fields is not null && verb != Verb.Find)
-            || (order.ElementCount > 0 && verb is not (Verb.Find or Verb.Delete)))
+        if (faults.Count > 0 || DeclaredMethodParser.Parse(declared, root, said, faults) is not { } method)
         {
-            throw new ArgumentException($"Fields and Sort have no effect on {verb}. Remove them.");
+            return null;
         }
 
-        var method = DeclaredMethods.Parse(declared, root, verb, Selected(declared, fields, entity), faults);
-        return filter is null ? null : new QuerySource(
-            method, with => EquivalentValues.Widen(filter(with), entity), [.. order.Select(key => KeyOf(key, entity))])
+        var source = method.Criteria == Criteria.None
+            ? new QuerySource(method, with => EquivalentValues.Widen(filter!(with), entity), [])
+            : OfName(method, entity, faults);
+        return source with { Fields = fields, Order = [.. source.Order, .. order.Select(key => KeyOf(key, entity))] };
+    }
+
+    private static QuerySource OfName(DerivedMethod method, EntityModel entity, List<Fault> faults)
+    {
+        var filter = new DerivedFilter(method, entity, faults);
+        var order = method.Criteria.Order.Select(
+            key => new SortKey(RuntimeProperty.Of(key.Property), key.IsDescending == true));
+        return new QuerySource(method, filter.Bind, [.. order])
         {
-            Fields = fields,
+            Nearest = filter.Nearest,
+            ParametersTaken = filter.ParametersTaken,
+        };
+    }
+
+    private static Verb? VerbOf(QueryAttribute query, bool isUpdate)
+    {
+        (bool IsSet, Verb Verb)[] forms =
+        [
+            (query.Count, Verb.Count), (query.Exists, Verb.Exists), (query.Delete, Verb.Delete), (isUpdate, Verb.Update),
+        ];
+        return forms.Where(form => form.IsSet).Select(form => form.Verb).ToList() switch
+        {
+            [] => null,
+            [var only] => only,
+            _ => throw new ArgumentException("A query is one of Count, Exists, Delete and [Update]. Keep one."),
         };
     }
 

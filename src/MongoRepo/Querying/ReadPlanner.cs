@@ -30,6 +30,8 @@ internal sealed class ReadPlanner
         {
             faults.AddRange(WindowFaults(source.Order, subject.Limit).Select(text => new Fault(FaultKind.Name, text)));
         }
+
+        _values?.RequireOrder(source.Order);
     }
 
     public QueryShape Shape { get; }
@@ -62,12 +64,13 @@ internal sealed class ReadPlanner
         var projection = item.IsAssignableFrom(_entity.Type) ? null : ProjectionBuilder.For(_entity, item);
         var fields = _source.Fields ?? projection?.Fields;
         var rows = projection?.Rows ?? _entity.Serializer;
+        var isDistinct = IsDistinct(fields, isEntity: projection is null);
         if (_returns.HasDistances)
         {
             rows = Generic.Create<IBsonSerializer>(typeof(GeoResultSerializer<>), [item], rows);
         }
 
-        return new RowQuery(method, signature, Shape, rows, with => Read(Find(with), fields, with));
+        return new RowQuery(method, signature, Shape, rows, with => Read(Find(with), fields, isDistinct, with));
     }
 
     private static IEnumerable<string> WindowFaults(IReadOnlyList<SortKey> order, int? size)
@@ -104,11 +107,30 @@ internal sealed class ReadPlanner
         { Sort = new(order), LastStages = [new("$replaceWith", "$_id")] };
     }
 
-    private ReadCommand Read(FindCommand whole, BsonDocument? fields, object?[] with)
+    // Rows that keep their documents' ids are distinct as they are.
+    private bool IsDistinct(BsonDocument? fields, bool isEntity)
+    {
+        if (!_source.Method.Subject.IsDistinct || fields is null)
+        {
+            return false;
+        }
+
+        var keepsId = fields.GetValue("_id", true).ToBoolean();
+        var listsFields = fields.Values.Any(value => value.ToBoolean());
+        if (keepsId && (isEntity || !listsFields))
+        {
+            return false;
+        }
+
+        return listsFields && _returns.Kind != ResultKind.Window ? true : throw new ArgumentException(
+            "Distinct needs Fields that list what to compare, and no Window. Change those, or remove Distinct.");
+    }
+
+    private ReadCommand Read(FindCommand whole, BsonDocument? fields, bool isDistinct, object?[] with)
     {
         var find = fields is null ? whole : whole with { Projection = fields };
         return _source.Nearest is { } near ? near.Nearest(find, with, _returns.HasDistances)
-            : _source.Method.Subject.IsDistinct ? Distinct(find)
+            : isDistinct ? Distinct(find)
             : TextSearch.Apply(find, _entity, isWindow: _returns.Kind == ResultKind.Window);
     }
 }

@@ -28,15 +28,19 @@ internal sealed class ValueQuery(PropertyPath path, bool isDistinct, IBsonSerial
             return AggregateCommand.Like(find, stages) with { LastStages = [projection] };
         }
 
-        if (order.FirstOrDefault(key => key.Path != path).Path is { } other)
-        {
-            throw new ArgumentException($"Distinct values of {path} can be ordered only by it, not by {other}.");
-        }
-
+        RequireOrder(order);
         var first = new BsonDocument("$first", $"${path.Field}");
         stages.Add(new("$group", new BsonDocument { { "_id", $"${path.OrderField}" }, { Value, first } }));
         var direction = order is [{ IsDescending: true }, ..] ? -1 : 1;
         return AggregateCommand.Like(find, stages) with { Sort = new("_id", direction) };
+    }
+
+    public void RequireOrder(IReadOnlyList<SortKey> order)
+    {
+        if (isDistinct && order.FirstOrDefault(key => key.Path != path).Path is { } other)
+        {
+            throw new ArgumentException($"Distinct values of {path} can be ordered only by it, not by {other}.");
+        }
     }
 
     private static IEnumerable<BsonDocument> Unwind(PropertyPath? step) =>

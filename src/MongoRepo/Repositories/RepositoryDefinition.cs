@@ -71,13 +71,14 @@ internal sealed class RepositoryDefinition
         foreach (var method in methods.Where(it => !all.Bodies.HasBody(it) && all.Fragments.TargetOf(it) is null))
         {
             var own = new List<Fault>();
-            if (PlanMethod(ClosedOverEntity(method), baseMethods, queries, own) is not { } plan)
+            var doubts = new List<Fault>();
+            if (PlanMethod(ClosedOverEntity(method), baseMethods, queries, own, doubts) is not { } plan)
             {
                 faults.AddRange(Describe(method, own));
             }
-            else if (MistakeIn(method) is { } mistake && !Collection.Runtime.Mistakes.Tolerates(mistake))
+            else if (Intolerable(method, doubts) is { Count: > 0 } mistakes)
             {
-                faults.Add(mistake);
+                faults.AddRange(mistakes);
             }
             else if (method.IsGenericMethod)
             {
@@ -105,11 +106,18 @@ internal sealed class RepositoryDefinition
         return queries.Plan(method, faults) ?? throw new RepositoryDefinitionException(Describe(method, faults));
     }
 
-    // A generic method gives projections too, so its declaration shows no mistake.
-    private string? MistakeIn(MethodInfo method) =>
-        !method.IsGenericMethod && PartialRecords.MistakeIn(method, Collection.Entity) is { } mistake
-            ? $"{NameOf(method)}: {mistake}"
-            : null;
+    private List<string> Intolerable(MethodInfo method, List<Fault> doubts)
+    {
+        var mistakes = Describe(method, doubts);
+
+        // A generic method gives projections too, so its declaration does not show this one.
+        if (!method.IsGenericMethod && PartialRecords.MistakeIn(method, Collection.Entity) is { } partial)
+        {
+            mistakes.Add($"{NameOf(method)}: {partial}");
+        }
+
+        return mistakes.FindAll(mistake => !Collection.Runtime.Mistakes.Tolerates(mistake));
+    }
 
     private string NameOf(MethodInfo method) => $"{_interface.Display()}.{method.Name}";
 
@@ -120,7 +128,8 @@ internal sealed class RepositoryDefinition
         MethodInfo method,
         BaseMethodPlanner baseMethods,
         QueryPlanner queries,
-        List<Fault> faults)
+        List<Fault> faults,
+        List<Fault> doubts)
     {
         if (Unsupported(method) is { } unsupported)
         {
@@ -130,7 +139,7 @@ internal sealed class RepositoryDefinition
 
         if (QueryPlanner.IsDeclared(method) || method.IsGenericMethod)
         {
-            return queries.Plan(method, faults);
+            return queries.Plan(method, faults, doubts);
         }
 
         if (baseMethods.Plan(method) is { } plan)
@@ -144,7 +153,7 @@ internal sealed class RepositoryDefinition
             return null;
         }
 
-        return queries.Plan(method, faults);
+        return queries.Plan(method, faults, doubts);
     }
 
     private static Fault? Unsupported(MethodInfo method) => method switch

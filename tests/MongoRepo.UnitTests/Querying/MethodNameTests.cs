@@ -1,6 +1,8 @@
+using System.Reflection;
 using CsCheck;
 using MongoRepo.Mapping;
 using MongoRepo.Querying;
+using MongoRepo.Querying.Declared;
 using MongoRepo.Querying.Grammar;
 
 namespace MongoRepo.UnitTests.Querying;
@@ -19,6 +21,25 @@ internal sealed class MethodNameTests
 
         Assert.That(faults, Is.Empty);
         Assert.That(parsed!.Criteria.ToString(), Is.EqualTo(reading));
+    }
+
+    [TestCaseSource(typeof(MethodTable), nameof(MethodTable.ValidWithQuery))]
+    public void Parse_MethodWithAQuery_HasThisReading(EmittedMethod method, string reading)
+    {
+        var faults = new List<Fault>();
+        var declared = EmittedInterface.Declare<Person>(method).GetMethods()[0];
+        var described = RuntimeType.Describe(declared);
+        var templates = new MethodTemplates(declared, new Signature(described), Entity, faults);
+        var query = declared.GetCustomAttribute<QueryAttribute>()!;
+
+        var source = QuerySource.Declared(
+            described, new RuntimeProperty(Entity.Root), query, isUpdate: false, templates, Entity, faults);
+
+        Assert.That(faults, Is.Empty);
+        var (subject, criteria, _, selected) = source!.Method;
+        object?[] parts = [subject.Verb, subject.IsDistinct ? "Distinct" : null, subject.Limit, selected?.Path, criteria];
+        Assert.That(string.Join(' ', parts.OfType<object>()).Trim(), Is.EqualTo(reading));
+        Assert.That(source.Method.Doubts, Is.Empty);
     }
 
     [TestCaseSource(typeof(MethodTable), nameof(MethodTable.Invalid))]

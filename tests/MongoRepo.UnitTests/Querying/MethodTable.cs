@@ -10,6 +10,12 @@ internal static class MethodTable
     private static readonly Type Many = typeof(Task<List<Person>>);
     private static readonly Type Text = typeof(string);
     private static readonly Type Number = typeof(int);
+    private static readonly Type Texts = typeof(string[]);
+
+    private static readonly (string, object) Deletes = ("Delete", true);
+    private static readonly (string, object) Counts = ("Count", true);
+    private static readonly (string, object) Sorted = ("Sort", "{ Age: 1 }");
+    private static readonly (string, object) OnlyNames = ("Fields", "{ LastName: 1 }");
 
     public static IEnumerable<TestCaseData> Valid() =>
     [
@@ -31,6 +37,56 @@ internal static class MethodTable
         Row(new("FindByEmployerOrEmployerId", Many, typeof(Firm), Number), "Employer Is Or Employer.Id Is"),
         Row(new("FindTopicsByAge", Many, typeof(short)), "Age Is"),
         Row(new("FindDistinctCreatedByByAge", typeof(string[]), Number), "Age Is"),
+        Row(new("FindByLastNameIgnoreCaseIn", Many, Texts), "LastName In"),
+        Row(new("FindByLastNameIgnoringCaseIsNotInAndAge", Many, Texts, Number), "LastName NotIn And Age Is"),
+        Row(new("FindTop1RatedByAge", Many, Number), "Age Is"),
+        Row(new("FindTopRatedByAge", One, Number), "Age Is"),
+        Row(new("FindByAge", typeof(List<MongoDB.Bson.BsonDocument>), Number), "Age Is"),
+    ];
+
+    /// <summary>The verb, Distinct, the limit, the returned property and the conditions that a name adds.</summary>
+    public static IEnumerable<TestCaseData> ValidWithQuery() =>
+    [
+        Row(With(new("DeleteByLoggedInTrueAsync", Number), null, Deletes), "Delete LoggedIn True"),
+        Row(With(new("PurgeByAgeLessThan", Number, Number), null, Deletes), "Delete Age LessThan"),
+        Row(With(new("DeleteByLoggedInTrue", Number), "{}", Deletes), "Delete LoggedIn True"),
+        Row(With(new("DeleteTop2ByAge", Number, Number), null, Sorted), "Delete 2 Age Is"),
+        Row(With(new("CountByAge", Number, Number), null, Counts), "Count Age Is"),
+        Row(With(new("FindByAgeOrderByAge", Texts, Number), null, OnlyNames), "Find LastName Age Is OrderBy Age"),
+        Row(With(new("FindAllSortedByYouth", Many), null, Sorted), "Find"),
+        Row(With(new("FindAllByAgeDesc", Many), null, Sorted), "Find"),
+        Row(With(new("EveryoneBySeniority", Many), null, Sorted), "Find"),
+        Row(With(new("FindByLoggedInTrue", Many), "{ Age: 1 }"), "Find"),
+        Row(With(new("DeleteTop2Async", Number), "{}", Sorted, Deletes), "Delete 2"),
+        Row(With(new("DeleteOldestTop2ByRank", Number), "{}", Sorted, Deletes), "Delete 2"),
+        Row(With(new("DeleteByRankFirst3", Number), "{}", Sorted, Deletes), "Delete 3"),
+        Row(With(new("PurgeFirstAsync", Number), "{}", Sorted, Deletes), "Delete 1"),
+        Row(With(new("DeleteFirstExpired", Number), "{}", Sorted, Deletes), "Delete 1"),
+        Row(With(new("DeleteLast30Days", Number), "{ Age: 1 }", Deletes), "Delete"),
+        Row(With(new("Top3Async", Many), "{}", Sorted), "Find 3"),
+        Row(With(new("FindFirstAsync", One), "{}", Sorted), "Find 1"),
+        Row(With(new("FindTopRatedAsync", Many), "{ Age: 1 }"), "Find"),
+        Row(With(new("FindNewestFirst", Many), "{}", Sorted), "Find"),
+        Row(With(new("FindTop10", Many, typeof(Limit)), "{}", Sorted), "Find"),
+        Row(With(new("FindDistinctLastNameByAge", Texts), "{ Age: 1 }"), "Find Distinct LastName"),
+        Row(With(new("FindTop2DistinctCreatedBy", Texts), "{ Age: 1 }"), "Find Distinct 2 CreatedBy"),
+        Row(With(new("DistinctNamesAsync", Texts), "{}", OnlyNames), "Find Distinct LastName"),
+        Row(With(new("CountDistinctTagsAsync", Number), "{}", Counts), "Count Distinct Tags"),
+        Row(With(new("FindDistinctByAge", Many), "{ Age: 1 }"), "Find"),
+        Row(With(new("FindOrderByNumber", One, Number), "{ Age: ?0 }"), "Find"),
+        Row(With(new("FindByOrderById", Many, Text), "{ OrderById: ?0 }"), "Find"),
+    ];
+
+    /// <summary>What runs, with a warning.</summary>
+    public static IEnumerable<TestCaseData> Doubtful() =>
+    [
+        Row(new("FindTopRatedByAge", Many, Number), "Top with no number limits this method to one match"),
+        Row(new("CountFirstTimersByAge", Number, Number), "Write First1 if that is meant"),
+        Row(With(new("FindTopRatedByAge", Many), "{ Age: 1 }"), "Top with no number"),
+        Row(With(new("DeleteTopRated", Number), "{ Age: 1 }", Deletes), "Top with no number"),
+        Row(With(new("FindByLoggedInTrue", Many), "{ }"), "Leave the filter out"),
+        Row(With(new("FindLast5", Many), "{}", Sorted), "Last is no keyword"),
+        Row(With(new("CountDistinctPeople", Number), "{}", Counts), "so this counts documents"),
     ];
 
     public static IEnumerable<TestCaseData> Invalid() =>
@@ -89,6 +145,20 @@ internal static class MethodTable
         Row(Query("{ $set: { Age: ?0 } }") with { Mark = typeof(UpdateAttribute) }, "needs a filter"),
         Row(Query("{ $limit ?0 }") with { Mark = typeof(AggregationAttribute) }, "Expected ':'"),
         Row(new("SaveAsync", One, Text), "This matches no base method. Use Save(Person)"),
+        Row(new("FindByLastNmeIgnoreCaseIn", Many, Texts), "'LastNme'. Did you mean 'LastName'?"),
+        Row(With(new("DeleteByLogedInTrue", Number), null, Deletes), "Did you mean 'LoggedIn'?"),
+        Row(With(new("PurgeByColour", Number), null, Deletes), "no property 'Colour'"),
+        Row(With(new("DeleteByAge", Number), null, Deletes), "needs 1 value parameter"),
+        Row(With(new("DeleteTagsByAge", Number, Number), null, Deletes), "not their Tags"),
+        Row(With(new("FindByLogedInTrue", Many), null, Sorted), "Did you mean 'LoggedIn'?"),
+        Row(With(new("FindByAgeOrderByAge", Many, Number), null, Sorted), "Both OrderBy and Sort"),
+        Row(With(new("DeleteEverything", Number), null, Sorted), "Set Delete = true"),
+        Row(With(new("DeleteLast2Async", Number), "{}", Sorted, Deletes), "Last is no keyword"),
+        Row(With(new("DeleteTop2First3", Number), "{}", Deletes), "two limits"),
+        Row(With(new("FindDistinctLastNmeByAge", Texts), "{ Age: 1 }"), "Did you mean 'LastName'?"),
+        Row(With(new("FindAllOrderByAge", Many), "{ Age: 1 }"), "OrderBy in the name has no effect"),
+        Row(With(new("FindFirstOrderByAge", One), "{ Age: 1 }"), "OrderBy in the name has no effect"),
+        Row(With(new("CountEveryone", Number), "{}", Sorted, Counts), "no effect on Count"),
     ];
 
     /// <summary>
@@ -100,6 +170,7 @@ internal static class MethodTable
         Row(new("FindByWaitGreaterThan", Many, typeof(TimeSpan)), "does not have the order of TimeSpan"),
         Row(new("FindByAddressGreaterThan", Many, typeof(Address)), "needs a value that has an order"),
         Row(new("FindTop2ByOrderByTags", typeof(Window<Person>), typeof(ScrollPosition)), "no position to scroll from"),
+        Row(With(new("FindDistinctLastName", Texts), "{}", Sorted), "can be ordered only by it"),
         Row(Query("{ Agee: ?0 }"), "Did you mean 'Age'?"),
         Row(Query("{ LastName: ?0 }"), "The parameter is Int32, but the property is String"),
         Row(Query("{ Age: { $ne: ?0 } }", typeof(int[])), "The parameter is Int32[], but the property is Int32"),
@@ -111,6 +182,9 @@ internal static class MethodTable
 
     private static EmittedMethod Query(string template, Type? parameter = null) =>
         new("Run", Many, parameter ?? Number) { Mark = typeof(QueryAttribute), Template = template };
+
+    private static EmittedMethod With(EmittedMethod method, string? filter, params (string, object)[] settings) =>
+        method with { Mark = typeof(QueryAttribute), Template = filter, Settings = settings };
 
     private static EmittedMethod Update(string template, Type parameter) =>
         new("ChangeByLoggedInTrue", Number, parameter) { Mark = typeof(UpdateAttribute), Template = template };

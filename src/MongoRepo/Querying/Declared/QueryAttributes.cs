@@ -1,15 +1,23 @@
 namespace MongoRepo;
 
 /// <summary>
-/// Gives a method its filter, in place of its name. <c>?0</c> and <c>?name</c> stand for arguments, which are only
-/// ever values. Property names become stored names.
+/// Gives a method its filter, fields or order. <c>?0</c> and <c>?name</c> stand for arguments, which are only ever
+/// values. Property names become stored names.
 /// </summary>
-/// <param name="filter">The filter, such as <c>{ Age: { $gte: ?age } }</c>.</param>
 [AttributeUsage(AttributeTargets.Method)]
-public sealed class QueryAttribute(string filter = "{}") : Attribute
+public sealed class QueryAttribute : Attribute
 {
-    /// <summary>The filter.</summary>
-    public string Filter { get; } = filter;
+    /// <summary>Gives the filter, in place of the conditions in the method's name.</summary>
+    /// <param name="filter">The filter, such as <c>{ Age: { $gte: ?age } }</c>.</param>
+    public QueryAttribute(string filter = "{}") => GivenFilter = filter;
+
+    /// <summary>Leaves the filter to what follows <c>By</c> in the method's name.</summary>
+    public QueryAttribute()
+    {
+    }
+
+    /// <summary>The filter; <c>{}</c> where none is given.</summary>
+    public string Filter => GivenFilter ?? "{}";
 
     /// <summary>The fields to fetch, such as <c>{ Name: 1 }</c>. An entity with only some cannot be saved.</summary>
     public string? Fields { get; set; }
@@ -25,6 +33,8 @@ public sealed class QueryAttribute(string filter = "{}") : Attribute
 
     /// <summary>Whether the method deletes the matches.</summary>
     public bool Delete { get; set; }
+
+    internal string? GivenFilter { get; }
 }
 
 /// <summary>

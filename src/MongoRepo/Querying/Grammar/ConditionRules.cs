@@ -25,17 +25,21 @@ internal static class ConditionRules
             .OfType<Fault>();
     }
 
-    /// <summary>Hands out the parameters in order. <c>Near</c> also takes a distance that follows its point.</summary>
+    /// <summary>Hands out the parameters in order. <c>Near</c> also takes the distances after its point.</summary>
     public static IEnumerable<(Condition Condition, IReadOnlyList<QueryParameter> Parameters)> Assign(
         Criteria criteria,
         IReadOnlyList<QueryParameter> values)
     {
         var next = 0;
+        var spare = values.Count - criteria.Conditions.Sum(each => each.Keyword.ArgumentCount());
         foreach (var condition in criteria.Conditions)
         {
-            var hasDistance = condition.Keyword == Keyword.Near
-                && values.ElementAtOrDefault(next + 1)?.Type.IsOneOf("Distance") == true;
-            var count = hasDistance ? 2 : condition.Keyword.ArgumentCount();
+            var distances = condition.Keyword != Keyword.Near ? 0 : values.Skip(next + 1)
+                .TakeWhile(value => value.Type.IsOneOf("Distance"))
+                .Take(spare > 1 ? 2 : 1)
+                .Count();
+            spare -= distances;
+            var count = condition.Keyword.ArgumentCount() + distances;
             yield return (condition, values.Skip(next).Take(count).ToList());
             next += count;
         }
@@ -97,7 +101,7 @@ internal static class ConditionRules
             Keyword.Exists => (argument.IsBoolean(), "Boolean"),
             Keyword.In or Keyword.NotIn =>
                 (value.Holds(argument.WithoutNullable().Item), $"a collection of {value.Name}"),
-            Keyword.Near => (argument.IsOneOf("GeoPoint"), "GeoPoint, and then perhaps a Distance"),
+            Keyword.Near => (argument.IsOneOf("GeoPoint"), "GeoPoint, and then up to two Distances"),
             Keyword.Within =>
                 (argument.IsOneOf("GeoCircle", "GeoBox", "GeoPolygon"), "GeoCircle, GeoBox or GeoPolygon"),
             Keyword.Intersects => (argument.IsOneOf("GeoPoint", "GeoPolygon"), "GeoPoint or GeoPolygon"),

@@ -20,6 +20,9 @@ internal sealed class CriteriaParser(NameText name, IQueryProperty entity)
 
     public List<Criteria> Parse(int at) => [.. Ending(at), .. Conditions(at, startsAlternative: false)];
 
+    /// <summary>Whether the rest of the name reads as the keys of an order.</summary>
+    public bool IsOrder(int at) => Order(at).Count > 0;
+
     /// <summary>The properties whose path stands at <paramref name="at"/>, and where each path ends.</summary>
     public List<(IQueryProperty Property, int End)> Paths(IQueryProperty owner, int at)
     {
@@ -50,17 +53,11 @@ internal sealed class CriteriaParser(NameText name, IQueryProperty entity)
         var readings = new List<Criteria>();
         foreach (var (property, afterPath) in Paths(entity, at))
         {
-            foreach (var (text, keyword) in Keywords.Spellings)
+            foreach (var (keyword, ignoresCase, end) in KeywordsAt(afterPath))
             {
-                if (name.After(text, afterPath) is not { } afterKeyword)
-                {
-                    continue;
-                }
-
-                var end = name.AfterAny(Keywords.IgnoreCase, afterKeyword) ?? afterKeyword;
                 var condition = new Condition(property, keyword, Words.Between(at, end))
                 {
-                    IgnoresCase = end > afterKeyword,
+                    IgnoresCase = ignoresCase,
                     StartsAlternative = startsAlternative,
                 };
                 readings.AddRange(Rest(end).Select(rest => rest with { Conditions = [condition, .. rest.Conditions] }));
@@ -68,6 +65,24 @@ internal sealed class CriteriaParser(NameText name, IQueryProperty entity)
         }
 
         return readings;
+    }
+
+    // IgnoreCase may stand on either side of a keyword: InIgnoreCase, or IgnoreCaseIn.
+    private IEnumerable<(Keyword Keyword, bool IgnoresCase, int End)> KeywordsAt(int at)
+    {
+        var afterIgnoreCase = name.AfterAny(Keywords.IgnoreCase, at);
+        foreach (var (text, keyword) in Keywords.Spellings)
+        {
+            if (name.After(text, at) is { } afterKeyword)
+            {
+                var end = name.AfterAny(Keywords.IgnoreCase, afterKeyword) ?? afterKeyword;
+                yield return (keyword, end > afterKeyword, end);
+            }
+            else if (afterIgnoreCase is { } start && name.After(text, start) is { } end)
+            {
+                yield return (keyword, true, end);
+            }
+        }
     }
 
     private List<Criteria> Rest(int at)

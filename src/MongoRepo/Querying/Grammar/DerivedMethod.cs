@@ -7,6 +7,9 @@ namespace MongoRepo.Querying.Grammar;
 /// <param name="Selected">The property whose values are returned or counted, or null for whole rows.</param>
 internal sealed record DerivedMethod(Subject Subject, Criteria Criteria, Signature Signature, IQueryProperty? Selected)
 {
+    /// <summary>What works, but probably not as its author means it.</summary>
+    public IReadOnlyList<Fault> Doubts { get; init; } = [];
+
     /// <summary>The <c>Near</c> that orders the rows by distance. Any other is only a filter.</summary>
     public Condition? Nearest =>
         Subject is { Verb: Verb.Find, IsDistinct: false } && Selected is null

@@ -31,7 +31,7 @@ internal sealed class DerivedMethodParser
 
         var before = faults.Count;
         var parsed = new DerivedMethodParser(method, entity, isUpdate).Parse(faults);
-        return faults.Count == before ? parsed : null;
+        return faults.Count == before ? parsed! with { Doubts = [.. ResultRules.Doubts(parsed, method.Name)] } : null;
     }
 
     private DerivedMethod? Parse(List<Fault> faults)
@@ -45,7 +45,8 @@ internal sealed class DerivedMethodParser
 
         var (subject, selected) =
             _isUpdate ? (SubjectParser.OfUpdate(_name, ends[0], faults), null) : ReadSubject(ends, faults);
-        var criteria = ReadCriteria(subject.Description.End + "By".Length, faults);
+        var criteria = new CriteriaReader(_name, _entity, _signature, _isUpdate)
+            .Read(subject.Description.End + "By".Length, faults);
         faults.AddRange(_signature.Check(subject.Verb, subject.Limit is not null));
         if (criteria is null)
         {
@@ -76,8 +77,8 @@ internal sealed class DerivedMethodParser
                 if (paths.Count > 0)
                 {
                     faults.AddRange(subjectFaults);
-                    faults.AddRange(
-                        paths.Skip(1).Select(other => Ambiguity(paths[0].Property.Path, other.Property.Path)));
+                    faults.AddRange(paths.Skip(1)
+                        .Select(other => CriteriaReader.Ambiguity(paths[0].Property.Path, other.Property.Path)));
                     return (subject, paths[0].Property);
                 }
             }
@@ -90,12 +91,9 @@ internal sealed class DerivedMethodParser
         }
 
         faults.AddRange(plainFaults);
-        if (plain.Verb == Verb.Delete
-            && _criteria.Paths(_entity, plain.Description.Start).Exists(it => it.End == ends[0]))
+        if (SubjectParser.DeletesProperty(_name, plain, _criteria, _entity) is { } whole)
         {
-            var message =
-                $"This would delete whole documents, not their {_name[plain.Description]}. Remove those words.";
-            faults.Add(new Fault(FaultKind.Name, message) { Words = plain.Description });
+            faults.Add(whole);
         }
 
         if (SubjectParser.MisplacedKeyword(_name, plain.Description) is { } misplaced)
@@ -105,44 +103,4 @@ internal sealed class DerivedMethodParser
 
         return (plain, null);
     }
-
-    private Criteria? ReadCriteria(int start, List<Fault> faults)
-    {
-        var readings = _criteria.Parse(start);
-        if (_criteria.GaveUp)
-        {
-            faults.Add(new(FaultKind.Name, "The name can be read in too many ways. Put '_' between a path's steps."));
-            return null;
-        }
-
-        if (readings.Count == 0)
-        {
-            var (at, isOrder) = _criteria.Furthest;
-            faults.Add(new UnknownProperty(_name, _criteria).Describe(_entity, at, isOrder));
-            return null;
-        }
-
-        var ranked = readings
-            .Select(reading => (Reading: reading, Faults: FaultsOf(reading)))
-            .OrderBy(each => each.Faults.Count > 0)
-            .ThenBy(each => each.Reading.RunOnKeys)
-            .ThenBy(each => each.Reading.Conditions.Count)
-            .ToList();
-        var (best, itsFaults) = ranked[0];
-        faults.AddRange(itsFaults);
-        if (ranked.Skip(1).FirstOrDefault(each => each.Faults.Count == 0).Reading is { } rival
-            && rival.RunOnKeys == best.RunOnKeys)
-        {
-            faults.Add(Ambiguity(best.ToString(), rival.ToString()));
-        }
-
-        return best;
-    }
-
-    private List<Fault> FaultsOf(Criteria reading) => [.. ConditionRules.Check(reading, _signature.Values, _isUpdate)];
-
-    private static Fault Ambiguity(string one, string other) => new(
-        FaultKind.Ambiguity,
-        $"The name is ambiguous: it can mean '{one}' or '{other}'. Put '_' between the steps of a path, or write " +
-        "the keyword in its Is form.");
 }

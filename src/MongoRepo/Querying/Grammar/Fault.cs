@@ -8,6 +8,9 @@ internal enum FaultKind
     Parameters,
     ReturnType,
     Template,
+
+    /// <summary>The method works, but is probably a mistake.</summary>
+    Doubt,
 }
 
 /// <summary>A stretch of a method's name.</summary>

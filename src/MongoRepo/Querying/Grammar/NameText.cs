@@ -8,6 +8,9 @@ internal sealed class NameText(string text)
 
     public int Length => text.Length;
 
+    /// <summary>Where the name ends, without its Async.</summary>
+    public int End => text.EndsWith("Async", StringComparison.Ordinal) ? text.Length - "Async".Length : text.Length;
+
     public string this[Words words] => text.Substring(words.Start, words.Length);
 
     /// <summary>Where <paramref name="word"/> ends, if it stands whole at <paramref name="at"/>.</summary>
@@ -20,6 +23,11 @@ internal sealed class NameText(string text)
         words.Select(word => After(word, at)).FirstOrDefault(end => end is not null);
 
     public bool StartsWord(int at) => at == text.Length || (at < text.Length && !char.IsLower(text[at]));
+
+    public IEnumerable<int> WordStarts(Words within) =>
+        Enumerable.Range(within.Start, Math.Max(0, within.Length)).Where(StartsWord);
+
+    public int AfterWord(int at) => at >= text.Length || StartsWord(at + 1) ? at + 1 : AfterWord(at + 1);
 
     public bool EndsAt(int at) => at == text.Length || After("Async", at) == text.Length;
 

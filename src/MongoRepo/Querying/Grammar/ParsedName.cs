@@ -14,7 +14,11 @@ internal enum Verb
 /// <param name="IsDistinct">Whether <c>Distinct</c> is asked for.</param>
 /// <param name="Limit">The number that <c>First</c> or <c>Top</c> gives.</param>
 /// <param name="Description">The remaining words. They matter only where they name the property to return.</param>
-internal sealed record Subject(Verb Verb, bool IsDistinct, int? Limit, Words Description);
+internal sealed record Subject(Verb Verb, bool IsDistinct, int? Limit, Words Description)
+{
+    /// <summary>A First or Top that has no number and is followed by words, to which it may belong.</summary>
+    public Words? LimitBeforeWords { get; init; }
+}
 
 internal sealed record Condition(IQueryProperty Property, Keyword Keyword, Words Words)
 {

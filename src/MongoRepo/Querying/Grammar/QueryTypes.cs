@@ -33,9 +33,10 @@ internal static class QueryTypes
 
     /// <summary>
     /// Whether it may be a record, class or interface of the application's. Mapping decides the rest.
+    /// A BsonDocument takes a row as it is stored.
     /// </summary>
-    public static bool MayProject(this IQueryType type) =>
-        type.Item is null && !type.Definition.StartsWith("System.", StringComparison.Ordinal);
+    public static bool MayProject(this IQueryType type) => type.Definition == "MongoDB.Bson.BsonDocument"
+        || (type.Item is null && !type.Definition.StartsWith("System.", StringComparison.Ordinal));
 
     /// <summary>Whether every value of <paramref name="other"/>, null aside, can stand for one of this type.</summary>
     public static bool Holds(this IQueryType type, IQueryType? other)

@@ -74,6 +74,31 @@ internal static class ResultRules
         }
     }
 
+    /// <summary>FindTopRatedByCity gives one row, which is hardly what a list was declared for.</summary>
+    public static IEnumerable<Fault> Doubts(DerivedMethod method, string name)
+    {
+        if (method.Subject.LimitBeforeWords is not { } words)
+        {
+            yield break;
+        }
+
+        var word = new NameText(name)[words];
+        var returns = method.Signature.Returns;
+        var expectsMany = returns.Kind is not (ResultKind.Single or ResultKind.Nothing)
+            || method.Subject.Verb == Verb.Count
+            || (method.Subject.Verb != Verb.Find && word == "Top");
+        if (expectsMany)
+        {
+            yield return new Fault(
+                FaultKind.Doubt,
+                $"{word} with no number limits this method to one match. Write {word}1 if that is meant, or else " +
+                $"use another word than {word}.")
+            {
+                Words = words,
+            };
+        }
+    }
+
     private static string? CheckReturn(DerivedMethod method, IQueryProperty entity)
     {
         var (subject, _, signature, selected) = method;

@@ -5,7 +5,7 @@ namespace MongoRepo.Querying.Grammar;
 /// <summary>Reads what stands before <c>By</c>: the verb, <c>Distinct</c>, and <c>First</c> or <c>Top</c>.</summary>
 internal static class SubjectParser
 {
-    private static readonly string[] Limits = ["First", "Top"];
+    public static readonly string[] Limits = ["First", "Top"];
 
     private static readonly (string Word, Verb Verb)[] Verbs =
     [
@@ -22,6 +22,9 @@ internal static class SubjectParser
     public static Fault NoFilter { get; } = new(
         FaultKind.Name,
         "An [Update] needs a filter: 'By' and conditions in its name, or a [Query], which may be empty.");
+
+    public static Fault LastIsNoKeyword { get; } = new(
+        FaultKind.Name, "Last is no keyword, and would be ignored. Use First or Top with a descending order.");
 
     /// <summary>The words before an update's <c>By</c> are free, but may not promise a limit.</summary>
     public static Subject OfUpdate(NameText name, int end, List<Fault> faults)
@@ -54,21 +57,46 @@ internal static class SubjectParser
         var afterDistinct = name.After("Distinct", at);
         at = afterDistinct ?? at;
 
-        int? limit = null;
-        if (readsLimit && name.AfterAny(Limits, at) is { } afterWord)
+        var subject = new Subject(verb, afterDistinct is not null, Limit: null, Words.Between(at, end));
+        if (!readsLimit || name.AfterAny(Limits, at) is not { } afterWord)
         {
-            var digits = Words.Between(afterWord, name.AfterDigits(afterWord));
-            var text = digits.Length == 0 ? "1" : name[digits];
-            limit = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count) ? count : 0;
-            if (limit == 0)
-            {
-                faults.Add(new(FaultKind.Name, $"The limit must be from 1 to {int.MaxValue}.") { Words = digits });
-            }
-
-            at = digits.End;
+            return subject;
         }
 
-        return new Subject(verb, afterDistinct is not null, limit, Words.Between(at, end));
+        var word = Words.Between(at, afterWord);
+        var description = Words.Between(name.AfterDigits(afterWord), end);
+        return subject with
+        {
+            Limit = CountAfter(name, word, faults),
+            Description = description,
+            LimitBeforeWords = description.Start == afterWord && description.Length > 0 ? word : null,
+        };
+    }
+
+    /// <summary>The number after First or Top, which is 1 where none is written.</summary>
+    public static int CountAfter(NameText name, Words word, List<Fault> faults)
+    {
+        var digits = Words.Between(word.End, name.AfterDigits(word.End));
+        var text = digits.Length == 0 ? "1" : name[digits];
+        if (!int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count) || count == 0)
+        {
+            faults.Add(new(FaultKind.Name, $"The limit must be from 1 to {int.MaxValue}.") { Words = digits });
+        }
+
+        return count;
+    }
+
+    /// <summary>Refuses a delete that sounds as if it removed only a property.</summary>
+    public static Fault? DeletesProperty(NameText name, Subject subject, CriteriaParser paths, IQueryProperty entity)
+    {
+        var words = subject.Description;
+        return subject.Verb == Verb.Delete && paths.Paths(entity, words.Start).Exists(path => path.End == words.End)
+            ? new Fault(
+                FaultKind.Name, $"This would delete whole documents, not their {name[words]}. Remove those words.")
+            {
+                Words = words,
+            }
+            : null;
     }
 
     /// <summary>Finds a keyword among words that would otherwise be passed over, and so silently ignored.</summary>
@@ -81,7 +109,7 @@ internal static class SubjectParser
             if (name.After("Last", at) is { } afterLast
                 && (afterLast == description.End || name.AfterDigits(afterLast) > afterLast))
             {
-                return At("Last is no keyword, and would be ignored. Use First or Top with a descending order.");
+                return LastIsNoKeyword with { Words = description };
             }
 
             if (isLimit || name.After("Distinct", at) is not null)

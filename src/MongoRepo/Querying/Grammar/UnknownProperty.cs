@@ -81,7 +81,9 @@ internal sealed class UnknownProperty(NameText name, CriteriaParser parser)
     {
         var text = name[Words.Between(start, end)];
         return Keywords.IgnoreCase.Append("")
-            .SelectMany(ignoreCase => Keywords.Spellings.Select(keyword => keyword.Text + ignoreCase))
+            .SelectMany(ignoreCase => Keywords.Spellings
+                .SelectMany(keyword => new[] { keyword.Text + ignoreCase, ignoreCase + keyword.Text }))
+            .Distinct()
             .Where(suffix => suffix.Length < text.Length && text.EndsWith(suffix, StringComparison.Ordinal))
             .Select(suffix => end - suffix.Length);
     }

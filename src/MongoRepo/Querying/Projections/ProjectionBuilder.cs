@@ -8,8 +8,8 @@ using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Querying.Projections;
 
-/// <summary>How to read rows as a type other than the entity, and the fields that this needs.</summary>
-internal sealed record Projection(IBsonSerializer Rows, BsonDocument Fields);
+/// <summary>How to read rows as a type other than the entity, and the fields that this needs; null for all.</summary>
+internal sealed record Projection(IBsonSerializer Rows, BsonDocument? Fields);
 
 /// <summary>Matches the members of a class, record or interface with the entity's, by name.</summary>
 internal sealed class ProjectionBuilder(EntityModel entity)
@@ -20,6 +20,11 @@ internal sealed class ProjectionBuilder(EntityModel entity)
     /// <exception cref="MappingException">The type has a member that the entity cannot fill.</exception>
     public static Projection For(EntityModel entity, Type type)
     {
+        if (type == typeof(BsonDocument))
+        {
+            return new Projection(entity.Mapping.GetSerializer(type), Fields: null);
+        }
+
         var builder = new ProjectionBuilder(entity);
         var rows = builder.Shape(type, entity.Documents, prefix: "");
 
