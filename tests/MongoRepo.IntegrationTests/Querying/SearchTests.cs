@@ -22,6 +22,8 @@ public sealed class SearchTests : DatabaseTest
     {
         Task<List<Shop>> FindByPlaceNearAsync(GeoPoint point);
         Task<Page<GeoResult<Shop>>> FindByOpenTrueAndPlaceNearAsync(GeoPoint point, Distance limit, PageRequest page);
+        Task<List<Shop>> FindByPlaceNearAsync(GeoPoint point, Distance? least, Distance? greatest);
+        Task<long> CountByPlaceNearAsync(GeoPoint point, Distance? least, Distance? greatest);
         Task<long> CountByPlaceNearOrOpenFalseAsync(GeoPoint point, Distance limit);
         Task<int[]> FindIdByPlaceWithinOrderByIdAsync(GeoBox box);
         Task<int[]> FindIdByPlaceWithinOrderByIdAsync(GeoPolygon polygon);
@@ -105,6 +107,26 @@ public sealed class SearchTests : DatabaseTest
         Assert.That((await Shops.FindAllAsync()).Select(it => it.Place), Is.All.EqualTo(new GeoPoint(1, 2)));
         Assert.That((await AllStored("shop"))[2]["Place"], Bson.Is("{ type: 'Point', coordinates: [1.0, 2.0] }"));
         Assert.That(() => new GeoPoint(40, -120), Throws.Exception.Message.Contains("swapped"));
+    }
+
+    // On the equator, a degree is 111 km.
+    [TestCase(100, 250, new[] { 1, 2 })]
+    [TestCase(200, null, new[] { 2, 3 })]
+    [TestCase(0, 100, new[] { 0 })]
+    [TestCase(null, 200, new[] { 0, 1 })]
+    public async Task Near_WithTwoDistances_FindsWhatLiesBetweenThem(int? least, int? greatest, int[] degrees)
+    {
+        await Shops.InsertAllAsync(Enumerable.Range(0, 4).Select(degree => new Shop(9 - degree, new(degree, 0))));
+        var origin = new GeoPoint(0, 0);
+
+        var found = await Shops.FindByPlaceNearAsync(origin, Kilometers(least), Kilometers(greatest));
+        var count = await Shops.CountByPlaceNearAsync(origin, Kilometers(least), Kilometers(greatest));
+
+        Assert.That(found.Select(shop => shop.Place.Longitude), Is.EqualTo(degrees));
+        Assert.That(count, Is.EqualTo(degrees.Length));
+        await Assert.ThrowsAsync<ArgumentException>(() => Shops.FindByPlaceNearAsync(origin, Kilometers(2), Kilometers(1)));
+
+        static Distance? Kilometers(int? length) => length is { } given ? Distance.Kilometers(given) : null;
     }
 
     [Test]

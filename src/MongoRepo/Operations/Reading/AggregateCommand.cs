@@ -24,6 +24,8 @@ internal sealed record AggregateCommand(IReadOnlyList<BsonDocument> Stages) : Re
     public bool IsLocalOnly => Stages is [var first, ..] && first.GetElement(0).Name is "$collStats" or "$indexStats"
         or "$planCacheStats" or "$listSearchIndexes" or "$search" or "$searchMeta" or "$vectorSearch";
 
+    private bool BreaksTies { get; init; }
+
     /// <summary>A pipeline with the order, limit, fields and options of a find.</summary>
     public static AggregateCommand Like(FindCommand find, IReadOnlyList<BsonDocument> stages) => new(stages)
     {
@@ -44,40 +46,12 @@ internal sealed record AggregateCommand(IReadOnlyList<BsonDocument> Stages) : Re
         return await cursor.ReadToEnd(call).ConfigureAwait(false) is [var only] ? only["n"].ToInt64() : 0;
     }
 
-    // A sort at the end would undo the pipeline's own order, so the tie-break goes where that order is made.
-    public override ReadCommand WithTieBreak()
-    {
-        var stages = Stages.ToList();
-        var last = stages.FindLastIndex(stage => stage.GetElement(0).Name
-            is "$sort" or "$sortByCount" or "$geoNear" or "$search" or "$vectorSearch" or "$group");
-        var ordering = Sort is null && last >= 0 ? stages[last].GetElement(0) : default;
-        switch (ordering.Name)
-        {
-            case "$sort":
-                stages[last] = new BsonDocument("$sort", WithId(ordering.Value.AsBsonDocument));
-                break;
-            case "$sortByCount":
-                stages.Insert(last + 1, new("$sort", WithId(new BsonDocument("count", -1))));
-                break;
-            case "$geoNear":
-                stages.Insert(last + 1, new("$sort", WithId(new(ordering.Value["distanceField"].AsString, 1))));
-                break;
-            case "$search" or "$vectorSearch":
-                break;
-            case "$group":
-                stages.Insert(last + 1, new("$sort", WithId(null)));
-                break;
-            default:
-                return base.WithTieBreak();
-        }
-
-        return this with { Stages = stages };
-    }
+    public override ReadCommand WithTieBreak() => this with { BreaksTies = true };
 
     public List<BsonDocument> Pipeline()
     {
-        List<BsonDocument> stages = [.. Stages];
-        if (Sort is not null)
+        var stages = BreaksTies ? PipelineOrder.WithoutTies(Stages, Sort) : [.. Stages];
+        if (Sort is not null && !BreaksTies)
         {
             stages.Add(new BsonDocument("$sort", Sort));
         }

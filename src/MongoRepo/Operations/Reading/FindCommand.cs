@@ -26,7 +26,7 @@ internal sealed record FindCommand(BsonDocument Filter) : ReadCommand
     {
         var isNear = Filter.Values.Any(
             test => test is BsonDocument it && (it.Contains("$near") || it.Contains("$nearSphere")));
-        return !isNear ? base.WithTieBreak() : throw new ArgumentException(
+        return !isNear ? this with { Sort = SortKeys.WithId(Sort) } : throw new ArgumentException(
             "A filter with $near cannot be paged in its order. Use the keyword Near, or a $geoNear stage.");
     }
 

@@ -36,8 +36,5 @@ internal abstract record ReadCommand
     /// <summary>
     /// Among equal keys the server's order changes from call to call, so rows would repeat or vanish.
     /// </summary>
-    public virtual ReadCommand WithTieBreak() => this with { Sort = WithId(Sort) };
-
-    protected static BsonDocument WithId(BsonDocument? sort) =>
-        sort?.Contains("_id") == true ? sort : new BsonDocument(sort?.Elements ?? []).Add("_id", 1);
+    public abstract ReadCommand WithTieBreak();
 }

@@ -30,6 +30,9 @@ internal static class SortKeys
             ? throw new ArgumentException(CannotScroll(many.ToString()), nameof(keys))
             : Render(keys);
 
+    public static BsonDocument WithId(BsonDocument? sort) =>
+        sort?.Contains("_id") == true ? sort : new BsonDocument(sort?.Elements ?? []).Add("_id", 1);
+
     public static string CannotScroll(string path) =>
         $"'{path}' has many values in one document, so it gives no position to scroll from. Order by another property.";
 }

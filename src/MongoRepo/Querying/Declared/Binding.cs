@@ -25,6 +25,9 @@ internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Paramet
 
     public object?[]? Arguments { get; init; }
 
+    /// <summary>Whether a path into the target of a reference is refused even where spelling is not checked.</summary>
+    public bool ChecksReferences { get; init; }
+
     /// <summary>What the enclosing operator does with the values that are bound now.</summary>
     public ValueUse Use { get; init; }
 
@@ -62,24 +65,31 @@ internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Paramet
         }
 
         var stored = _paths.GetOrAdd((scope.Owner, path), key => StoredPath.Of(key.Item2, key.Item1, Mapping));
-        if (ChecksSpelling && Arguments is null && stored.Miss is var (step, owner, isReference))
+        if (stored.Miss is not var (step, owner, isReference))
         {
-            // Any other name is taken as a stored field that the class does not map.
-            var nearest = Spelling.Nearest(step, owner.Fields.Select(member => member.Name));
-            return isReference ? throw new TemplateException(at, $"'{path}' leads into the target of a reference.")
-                : nearest is null || step.StartsWith('_') ? stored
-                : throw new TemplateException(
-                    at, $"{owner.Type.Display()} has no property '{step}'. Did you mean '{nearest}'?");
+            return stored;
         }
 
-        return stored;
+        var isChecked = ChecksSpelling && Arguments is null;
+        if (isReference && (isChecked || (ChecksReferences && !scope.IsReshaped && !IsPartOfId(step, owner))))
+        {
+            throw new TemplateException(
+                at, $"'{path}' leads into the target of a reference. Find the targets first, or use a $lookup.");
+        }
+
+        // Any other name is taken as a stored field that the class does not map.
+        return isChecked && !step.StartsWith('_')
+            && Spelling.Nearest(step, owner.Fields.Select(member => member.Name)) is { } nearest
+            ? throw new TemplateException(
+                at, $"{owner.Type.Display()} has no property '{step}'. Did you mean '{nearest}'?")
+            : stored;
     }
 
     /// <summary>A value with no meaning of its own, compared with or given to a member, if that is known.</summary>
     public BsonValue Value(JsonNode node, IBsonSerializer? member) => node switch
     {
         Placeholder argument => Argument(argument, member),
-        TextNode { Parts: [Placeholder whole] } when member is not null => Argument(whole, member),
+        TextNode { Parts: [Placeholder whole] } when member is not null || IsPattern(whole) => Argument(whole, member),
         TextNode { Plain: null } text when (member?.Items() ?? member) is IConverterSerializer converted =>
             converted.ValueType == typeof(string)
                 ? (Arguments is null ? "" : BsonValues.From(converted, Text(text, part => part)))
@@ -127,26 +137,20 @@ internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Paramet
         return fields;
     }
 
-    /// <summary>A regular expression in which each argument is literal text.</summary>
-    public string Pattern(TextNode pattern)
-    {
-        var parts = pattern.Parts.Select((part, index) => part is not Placeholder argument ? (string)part
-            : pattern.Parts.ElementAtOrDefault(index + 1) is string and ['*' or '+' or '?' or '{', ..]
-            ? $"(?:{Patterns.Escape(TextOf(argument))})"
-            : Patterns.Escape(TextOf(argument)));
-        return Patterns.Given(new(string.Concat(parts), ""), ignoreCase: false).Pattern;
-    }
+    /// <summary>A regular expression in which each argument is literal text, unless its parameter is a pattern.</summary>
+    public string Pattern(TextNode pattern) => PatternTemplate.Fill(pattern, InPattern);
 
-    /// <summary>
-    /// What may stand where a pattern is expected. Only a <see cref="Regex"/> argument is one itself.
-    /// </summary>
+    /// <summary>What may stand where a pattern is expected.</summary>
     public BsonValue Pattern(JsonNode node) => node switch
     {
-        Placeholder argument when Parameters[argument.Index] != typeof(Regex) =>
-            Pattern(new TextNode(node.At, [argument])),
+        Placeholder argument => Pattern(new TextNode(node.At, [argument])),
         TextNode text => Pattern(text),
         _ => Value(node, null),
     };
+
+    // A reference to an entity with a composite id is stored as that id's fields.
+    private static bool IsPartOfId(string step, TypeModel target) =>
+        target.Id?.Serializer is IDocumentSerializer id && id.Model.FindField(step) is not null;
 
     private static bool CouldBeSyntax(BsonValue value) =>
         value.IsBsonRegularExpression || EquivalentValues.IsOperators(value)
@@ -183,8 +187,23 @@ internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Paramet
             argument.At, $"The parameter is {type.Display()}, but {wanted} {member.ValueType.Display()}.");
     }
 
-    private string Text(TextNode text, Func<string, string> check) =>
-        string.Concat(text.Parts.Select(part => part is Placeholder argument ? check(TextOf(argument)) : part));
+    private bool IsPattern(Placeholder argument) => Parameters[argument.Index].IsAssignableTo(typeof(Regex))
+        || Parameters[argument.Index] == typeof(BsonRegularExpression);
+
+    private BsonValue InPattern(Placeholder argument) => Arguments?[argument.Index] switch
+    {
+        Regex regex when IsPattern(argument) => new BsonRegularExpression(regex),
+        BsonRegularExpression regex when IsPattern(argument) => regex,
+        _ => new BsonString(TextOf(argument)),
+    };
+
+    private string Text(TextNode text, Func<string, string> check) => string.Concat(text.Parts.Select(part => part switch
+    {
+        Placeholder argument when IsPattern(argument) => throw new TemplateException(
+            argument.At, "A Regex cannot be a part of plain text. Put it between slashes, or in $regex."),
+        Placeholder argument => check(TextOf(argument)),
+        _ => part,
+    }));
 
     private string TextOf(Placeholder argument) => Arguments is null ? "" : Arguments[argument.Index] switch
     {

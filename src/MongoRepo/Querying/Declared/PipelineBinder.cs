@@ -31,7 +31,7 @@ internal sealed class PipelineBinder(Binding binding, Scope scope, TypeModel? re
             throw new TemplateException(node.At, "A stage has exactly one key, such as $match.");
         }
 
-        return new BsonDocument(name, name switch
+        var stage = new BsonDocument(name, name switch
         {
             "$match" => binding.Filter(value, _scope),
             "$sort" => binding.Order(value, _scope),
@@ -49,6 +49,12 @@ internal sealed class PipelineBinder(Binding binding, Scope scope, TypeModel? re
             "$search" or "$searchMeta" or "$vectorSearch" => binding.Operand(value, null),
             _ => Fixed(value, other => binding.Value(other, null)),
         });
+        if (name is "$set" or "$addFields" or "$project" or "$group" or "$replaceRoot" or "$replaceWith" or "$unionWith")
+        {
+            _scope = _scope with { IsReshaped = true };
+        }
+
+        return stage;
     }
 
     private BsonDocument Options(ObjectNode options)

@@ -18,5 +18,8 @@ internal sealed record Scope(IBsonSerializer? Owner, ImmutableDictionary<string,
     /// <summary>The variables of the enclosing loops, each with the type of its items.</summary>
     public ImmutableDictionary<string, IBsonSerializer?> Variables { get; init; } = [];
 
+    /// <summary>Whether a stage may have put something else in the place of one of the owner's fields.</summary>
+    public bool IsReshaped { get; init; }
+
     public static Scope Of(IBsonSerializer? owner) => new(owner, ImmutableDictionary<string, MadeField>.Empty);
 }

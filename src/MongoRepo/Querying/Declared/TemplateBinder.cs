@@ -18,7 +18,11 @@ internal static class TemplateBinder
     {
         try
         {
-            var binding = new Binding(entity.Mapping, [], ChecksSpelling: false) { Arguments = [] };
+            var binding = new Binding(entity.Mapping, [], ChecksSpelling: false)
+            {
+                Arguments = [],
+                ChecksReferences = true,
+            };
             return bind(binding, ToNode(written), Scope.Of(entity.IsUntyped ? null : entity.Documents));
         }
         catch (TemplateException error)
