@@ -45,7 +45,9 @@ internal sealed class Commands(EntityCollection collection)
             Sort = find.Sort is null ? null : new BsonDocumentSortDefinition<BsonDocument>(find.Sort),
             Skip = find.Skip == 0 ? null : find.Skip,
             Limit = find.Limit,
-            BatchSize = find.InLargeBatches ? LargeBatch : null,
+            AllowDiskUse = find.Options.AllowDiskUse,
+            BatchSize = BatchSizeOf(find),
+            Comment = find.Options.Comment,
             Collation = find.Options.Collation,
             Hint = find.Options.Hint,
             MaxTime = find.Options.MaxTime,
@@ -72,7 +74,9 @@ internal sealed class Commands(EntityCollection collection)
         var pipeline = PipelineDefinition<BsonDocument, T>.Create(stages, rows);
         var options = new AggregateOptions
         {
-            BatchSize = aggregate.InLargeBatches ? LargeBatch : null,
+            AllowDiskUse = aggregate.Options.AllowDiskUse,
+            BatchSize = BatchSizeOf(aggregate),
+            Comment = aggregate.Options.Comment,
             Collation = aggregate.Options.Collation,
             Hint = aggregate.Options.Hint,
             MaxTime = aggregate.Options.MaxTime,
@@ -97,6 +101,7 @@ internal sealed class Commands(EntityCollection collection)
         var options = new CountOptions
         {
             Limit = find.Limit,
+            Comment = find.Options.Comment,
             Collation = find.Options.Collation,
             Hint = find.Options.Hint,
             MaxTime = find.Options.MaxTime,
@@ -110,6 +115,19 @@ internal sealed class Commands(EntityCollection collection)
             (_, true) => new(driver.CountDocumentsAsync(session, filter, options, how.Token)),
             (_, false) => new(driver.CountDocuments(session, filter, options, how.Token)),
         };
+    }
+
+    /// <summary>Whether the collection's metadata counts what a find gives. It knows no filter and no transaction.</summary>
+    public bool CanEstimate(FindCommand find) =>
+        find.Limit is null && _ambient.Transaction is null && Restrict(find.Filter).ElementCount == 0;
+
+    public ValueTask<long> Estimate(QueryOptions with, Call call)
+    {
+        var driver = For(with with { SeesLatest = true });
+        var options = new EstimatedDocumentCountOptions { MaxTime = with.MaxTime, Comment = with.Comment };
+        return call.IsAsync
+            ? new(driver.EstimatedDocumentCountAsync(options, call.Token))
+            : new(driver.EstimatedDocumentCount(options, call.Token));
     }
 
     public async ValueTask<byte[]?> FindAndUpdate(
@@ -126,6 +144,7 @@ internal sealed class Commands(EntityCollection collection)
             IsUpsert = isUpsert,
             ReturnDocument = returnNew ? ReturnDocument.After : ReturnDocument.Before,
             ArrayFilters = find.Options.ArrayFilters,
+            Comment = find.Options.Comment,
             Collation = find.Options.Collation,
             Hint = find.Options.Hint,
             MaxTime = find.Options.MaxTime,
@@ -143,10 +162,15 @@ internal sealed class Commands(EntityCollection collection)
 
     /// <summary>Sends writes whose filters are already narrowed to the entity's type.</summary>
     public ValueTask<BulkWriteResult<EncodedDocument>> Write(
-        IReadOnlyList<WriteModel<EncodedDocument>> writes, bool isOrdered, Call call)
+        IReadOnlyList<WriteModel<EncodedDocument>> writes, bool isOrdered, Call call, string? comment = null)
     {
         // For one write the two are the same, and the driver has less to keep track of in order.
         var options = isOrdered || writes.Count == 1 ? Ordered : Unordered;
+        if (comment is not null)
+        {
+            options = new BulkWriteOptions { IsOrdered = options.IsOrdered, Comment = comment };
+        }
+
         return _inspector.IsActive ? InspectAndSend() : Send(writes: true, call, BulkWrite);
 
         async ValueTask<BulkWriteResult<EncodedDocument>> InspectAndSend()
@@ -165,15 +189,16 @@ internal sealed class Commands(EntityCollection collection)
             };
     }
 
-    /// <summary>Sends updates and deletes in order. They have no entities to report a refusal by.</summary>
+    /// <summary>Sends updates and deletes. They have no entities to report a refusal by.</summary>
     public async ValueTask<BulkWriteResult<EncodedDocument>> WriteByFilter(
-        IReadOnlyList<WriteModel<EncodedDocument>> writes, Call call)
+        IReadOnlyList<WriteModel<EncodedDocument>> writes, Call call, string? comment = null, bool isOrdered = true)
     {
         try
         {
-            return await Write(writes, isOrdered: true, call).ConfigureAwait(false);
+            return await Write(writes, isOrdered, call, comment).ConfigureAwait(false);
         }
-        catch (MongoBulkWriteException error) when (error is { WriteErrors: [var refusal], ErrorLabels.Count: 0 })
+        catch (MongoBulkWriteException error)
+            when (isOrdered && error is { WriteErrors: [var refusal], ErrorLabels.Count: 0 })
         {
             throw refusal.Code == DuplicateKeys.Code
                 ? Noted(DuplicateKeys.Explain(collection, refusal.Message))
@@ -191,10 +216,13 @@ internal sealed class Commands(EntityCollection collection)
     private static IMongoCollection<T> Reach<T>(EntityCollection of) =>
         of.Driver.Database.GetCollection<T>(of.Name, VersionConcerns.For(of.Entity, of.Runtime.Client.Settings));
 
+    private static int? BatchSizeOf(ReadCommand read) =>
+        read.Options.BatchSize ?? (read.InLargeBatches ? LargeBatch : null);
+
     // A read of one result ends in its first reply, and the end of a transaction closes that one's cursors.
     private static Func<IClientSessionHandle?, Call, ValueTask<T>> Opening<T>(
         ReadCommand read, IMongoCollection<BsonDocument> from, Func<IClientSessionHandle?, Call, ValueTask<T>> open) =>
-        read.Limit <= 2 ? open : (session, call) =>
+        read.Limit <= 2 && read.Options.BatchSize is null ? open : (session, call) =>
             session is null && call.Token.CanBeCanceled ? CancellableRead.Open(from, open, call) : open(session, call);
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]

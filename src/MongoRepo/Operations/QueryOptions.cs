@@ -25,6 +25,21 @@ public sealed record QueryOptions
     /// <summary>Which members may answer a read. In a transaction, it is always the primary.</summary>
     public ReadPreference? ReadPreference { get; init; }
 
+    /// <summary>Whether a large sort or group may use the server's disk. By default, the server's setting applies.</summary>
+    public bool? AllowDiskUse { get; init; }
+
+    /// <summary>The most rows in one reply of the server, from 1. It bounds what a stream holds in memory.</summary>
+    public int? BatchSize
+    {
+        get;
+        init => field = value is null or > 0
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(BatchSize), "BatchSize must be at least 1.");
+    }
+
+    /// <summary>Text by which a query, an update or a delete is found in the server's log and profiler.</summary>
+    public string? Comment { get; init; }
+
     /// <summary>The filters for the <c>$[name]</c> steps of an update, with stored names.</summary>
     public IReadOnlyList<ArrayFilterDefinition>? ArrayFilters { get; init; }
 

@@ -38,10 +38,16 @@ public sealed record PageRequest
     /// <summary>The order.</summary>
     public Sort Sort { get; }
 
+    /// <summary>
+    /// Whether a page of a whole collection takes its total from the collection's metadata, and counts nothing. With a
+    /// filter, for a subclass and in a transaction, the total is exact all the same. The default is false.
+    /// </summary>
+    public bool EstimateTotal { get; init; }
+
     internal int Offset => Number * Size;
 
     /// <summary>The request for the page after this one.</summary>
-    public PageRequest Next() => new(Number + 1, Size, Sort);
+    public PageRequest Next() => new(Number + 1, Size, Sort) { EstimateTotal = EstimateTotal };
 
     internal static void RequireSize(int size, string parameter)
     {

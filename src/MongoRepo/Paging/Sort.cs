@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Linq.Expressions;
 
 namespace MongoRepo;
 
@@ -24,6 +25,12 @@ public sealed class Sort : IEquatable<Sort>
 
     /// <summary>Orders by a property, the largest value first.</summary>
     public static Sort ByDescending(string property) => Unsorted.ThenByDescending(property);
+
+    /// <summary>Orders by a property such as <c>person => person.Address.City</c>, the smallest value first.</summary>
+    public static Sort By<T>(Expression<Func<T, object?>> property) => Unsorted.ThenBy(property);
+
+    /// <inheritdoc cref="ByDescending(string)"/>
+    public static Sort ByDescending<T>(Expression<Func<T, object?>> property) => Unsorted.ThenByDescending(property);
 
     /// <summary>
     /// Reads text such as <c>age,desc</c> or <c>city;age,desc</c>. A direction applies to the names before it, back
@@ -72,6 +79,12 @@ public sealed class Sort : IEquatable<Sort>
 
     /// <summary>Breaks ties by another property, the largest value first.</summary>
     public Sort ThenByDescending(string property) => Then(property, isDescending: true);
+
+    /// <inheritdoc cref="ThenBy(string)"/>
+    public Sort ThenBy<T>(Expression<Func<T, object?>> property) => ThenBy(LambdaPaths.Of(property));
+
+    /// <inheritdoc cref="ThenByDescending(string)"/>
+    public Sort ThenByDescending<T>(Expression<Func<T, object?>> property) => ThenByDescending(LambdaPaths.Of(property));
 
     /// <summary>The text that <see cref="Parse"/> reads.</summary>
     public override string ToString() =>

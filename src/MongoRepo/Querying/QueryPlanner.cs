@@ -50,12 +50,20 @@ internal sealed class QueryPlanner(EntityModel entity)
             throw new ArgumentException($"{verb} takes a Collation and a Hint, but no time limit or read preference.");
         }
 
+        if (verb == Verb.Update && (mark.BatchSize != 0 || mark.GivenAllowDiskUse is not null))
+        {
+            throw new ArgumentException("An update reads no rows, so it takes no BatchSize or AllowDiskUse.");
+        }
+
         var mode = Enum.GetValues<ReadPreferenceMode>().Cast<ReadPreferenceMode?>()
             .FirstOrDefault(each => $"{each}".Equals(mark.ReadPreference, StringComparison.OrdinalIgnoreCase));
         return new QueryOptions
         {
             Collation = mark.Collation is null ? null : Collations.Parse(mark.Collation),
             Hint = mark.Hint,
+            AllowDiskUse = mark.GivenAllowDiskUse,
+            BatchSize = mark.BatchSize == 0 ? null : mark.BatchSize,
+            Comment = mark.Comment,
             MaxTime = mark.MaxTimeSeconds switch
             {
                 0 => null,

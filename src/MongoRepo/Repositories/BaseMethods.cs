@@ -63,11 +63,14 @@ internal static class BaseMethods<T, TId>
     public static ValueTask<bool> ExistsById(EntityCollection of, TId id, Call call) =>
         Match(of, id) is { } filter ? new FindCommand(filter).Exists(of, call) : default;
 
-    public static ValueTask<List<T>> FindAllById(EntityCollection of, IEnumerable<TId> ids, Call call)
-    {
-        ArgumentNullException.ThrowIfNull(ids);
-        return of.Entities<T>().ReadByIds(ids.Select(id => of.Entity.Id.FromCaller(id)).OfType<BsonValue>(), call);
-    }
+    public static ValueTask<T?> FindOne(EntityCollection of, Expression<Func<T, bool>> filter, Call call) =>
+        of.Entities<T>().ReadOne(new FindCommand(of.Render(filter)), nameof(IRepository<>.FindOneAsync), call);
+
+    public static ValueTask<bool> Exists(EntityCollection of, Expression<Func<T, bool>> filter, Call call) =>
+        new FindCommand(of.Render(filter)).Exists(of, call);
+
+    public static ValueTask<List<T>> FindAllById(EntityCollection of, IEnumerable<TId> ids, Call call) =>
+        of.Entities<T>().ReadByIds(Stored(of, ids), call);
 
     public static ValueTask<List<T>> FindAll(EntityCollection of, Call call) => FindAll(of, Sort.Unsorted, call);
 
@@ -76,6 +79,10 @@ internal static class BaseMethods<T, TId>
 
     public static ValueTask<List<T>> FindAll(EntityCollection of, Expression<Func<T, bool>> filter, Call call) =>
         of.Entities<T>().ReadAll(new FindCommand(of.Render(filter)), call);
+
+    public static ValueTask<List<T>> FindAll(
+        EntityCollection of, Expression<Func<T, bool>> filter, Sort sort, Call call) =>
+        of.Entities<T>().ReadAll(new FindCommand(of.Render(filter)) { Sort = SortKeys.Render(of.Entity, sort) }, call);
 
     public static ValueTask<Page<T>> FindAll(EntityCollection of, PageRequest page, Call call) =>
         ReadPage(of, [], page, call);
@@ -108,6 +115,9 @@ internal static class BaseMethods<T, TId>
     public static ValueTask<bool> DeleteById(EntityCollection of, TId id, Call call) =>
         Match(of, id) is { } filter ? of.DeleteOne(new FindCommand(filter), call) : default;
 
+    public static ValueTask<long> DeleteAllById(EntityCollection of, IEnumerable<TId> ids, Call call) =>
+        of.DeleteByIds(Stored(of, ids), call);
+
     public static ValueTask<long> DeleteAll(EntityCollection of, Call call) => of.DeleteMany(new FindCommand([]), call);
 
     public static ValueTask<IQueryable<T>> AsQueryable(EntityCollection of, Call _) =>
@@ -115,6 +125,12 @@ internal static class BaseMethods<T, TId>
 
     private static BsonDocument? Match(EntityCollection of, TId id) =>
         of.Entity.Id.FromCaller(id) is { } stored ? of.Entity.Id.Match(stored) : null;
+
+    private static List<BsonValue> Stored(EntityCollection of, IEnumerable<TId> ids)
+    {
+        ArgumentNullException.ThrowIfNull(ids);
+        return [.. ids.Select(id => of.Entity.Id.FromCaller(id)).OfType<BsonValue>()];
+    }
 
     private static ValueTask<Page<T>> ReadPage(EntityCollection of, BsonDocument filter, PageRequest page, Call call)
     {

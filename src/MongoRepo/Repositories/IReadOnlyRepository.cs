@@ -1,4 +1,6 @@
 using System.Linq.Expressions;
+using System.Runtime.CompilerServices;
+using MongoRepo.Errors;
 
 namespace MongoRepo;
 
@@ -14,6 +16,21 @@ public interface IReadOnlyRepository<T, TId> : IRepositoryBase<T, TId>
     /// <summary>Says whether an entity has this id, without loading it.</summary>
     Task<bool> ExistsByIdAsync(TId id, CancellationToken cancellationToken = default);
 
+    /// <summary>Gives the one entity that matches, or null.</summary>
+    /// <exception cref="NonUniqueResultException">More than one matches.</exception>
+    async Task<T?> FindOneAsync(Expression<Func<T, bool>> filter, CancellationToken cancellationToken = default) =>
+        (await FindAllAsync(filter, new PageRequest(0, 2), cancellationToken).ConfigureAwait(false)).Items switch
+        {
+            [] => null,
+            [var only] => only,
+            _ => throw new NonUniqueResultException(
+                $"FindOneAsync gives one result, but more than one {typeof(T).Display()} matches. Ask for a list."),
+        };
+
+    /// <summary>Says whether any entity matches, without loading it.</summary>
+    async Task<bool> ExistsAsync(Expression<Func<T, bool>> filter, CancellationToken cancellationToken = default) =>
+        await CountAsync(filter, cancellationToken).ConfigureAwait(false) > 0;
+
     /// <summary>Gives the entities that exist among these ids, once each, in the order of the ids.</summary>
     Task<IReadOnlyList<T>> FindAllByIdAsync(IEnumerable<TId> ids, CancellationToken cancellationToken = default);
 
@@ -27,6 +44,25 @@ public interface IReadOnlyRepository<T, TId> : IRepositoryBase<T, TId>
     Task<IReadOnlyList<T>> FindAllAsync(
         Expression<Func<T, bool>> filter,
         CancellationToken cancellationToken = default);
+
+    /// <summary>Gives the entities that match, in this order.</summary>
+    [OverloadResolutionPriority(-1)] // So that FindAllAsync(filter, new(0, 20), token) means a page.
+    async Task<IReadOnlyList<T>> FindAllAsync(
+        Expression<Func<T, bool>> filter,
+        Sort sort,
+        CancellationToken cancellationToken = default)
+    {
+        var found = new List<T>();
+        for (var request = new PageRequest(0, PageRequest.MaxSize, sort); ; request = request.Next())
+        {
+            var page = await FindAllAsync(filter, request, cancellationToken).ConfigureAwait(false);
+            found.AddRange(page.Items);
+            if (!page.HasNext)
+            {
+                return found;
+            }
+        }
+    }
 
     /// <summary>Gives one page of all entities.</summary>
     Task<Page<T>> FindAllAsync(PageRequest page, CancellationToken cancellationToken = default);

@@ -68,6 +68,19 @@ public interface IRepository<T, TId> : IReadOnlyRepository<T, TId>
     /// <summary>Deletes the entity with this id, whatever its version, and says whether it existed.</summary>
     Task<bool> DeleteByIdAsync(TId id, CancellationToken cancellationToken = default);
 
+    /// <summary>Deletes the entities with these ids, whatever their versions, and counts those that existed.</summary>
+    async Task<long> DeleteAllByIdAsync(IEnumerable<TId> ids, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(ids);
+        var deleted = 0L;
+        foreach (var id in ids)
+        {
+            deleted += await DeleteByIdAsync(id, cancellationToken).ConfigureAwait(false) ? 1 : 0;
+        }
+
+        return deleted;
+    }
+
     /// <summary>Deletes every entity, and counts them. The collection and its indexes stay.</summary>
     Task<long> DeleteAllAsync(CancellationToken cancellationToken = default);
 }

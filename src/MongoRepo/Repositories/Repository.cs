@@ -49,6 +49,12 @@ internal class Repository<T, TId>(RepositoryFactory factory) : IRepository<T, TI
     public Task<bool> ExistsByIdAsync(TId id, CancellationToken cancellationToken) =>
         Run(call => BaseMethods<T, TId>.ExistsById(_of, id, call), cancellationToken);
 
+    public Task<T?> FindOneAsync(Expression<Func<T, bool>> filter, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.FindOne(_of, filter, call), cancellationToken);
+
+    public Task<bool> ExistsAsync(Expression<Func<T, bool>> filter, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.Exists(_of, filter, call), cancellationToken);
+
     public Task<IReadOnlyList<T>> FindAllByIdAsync(IEnumerable<TId> ids, CancellationToken cancellationToken) =>
         List(call => BaseMethods<T, TId>.FindAllById(_of, ids, call), cancellationToken);
 
@@ -60,6 +66,10 @@ internal class Repository<T, TId>(RepositoryFactory factory) : IRepository<T, TI
 
     public Task<IReadOnlyList<T>> FindAllAsync(Expression<Func<T, bool>> filter, CancellationToken cancellationToken) =>
         List(call => BaseMethods<T, TId>.FindAll(_of, filter, call), cancellationToken);
+
+    public Task<IReadOnlyList<T>> FindAllAsync(
+        Expression<Func<T, bool>> filter, Sort sort, CancellationToken cancellationToken) =>
+        List(call => BaseMethods<T, TId>.FindAll(_of, filter, sort, call), cancellationToken);
 
     public Task<Page<T>> FindAllAsync(PageRequest page, CancellationToken cancellationToken) =>
         Run(call => BaseMethods<T, TId>.FindAll(_of, page, call), cancellationToken);
@@ -92,6 +102,9 @@ internal class Repository<T, TId>(RepositoryFactory factory) : IRepository<T, TI
 
     public Task<bool> DeleteByIdAsync(TId id, CancellationToken cancellationToken) =>
         Run(call => BaseMethods<T, TId>.DeleteById(_of, id, call), cancellationToken);
+
+    public Task<long> DeleteAllByIdAsync(IEnumerable<TId> ids, CancellationToken cancellationToken) =>
+        Run(call => BaseMethods<T, TId>.DeleteAllById(_of, ids, call), cancellationToken);
 
     public Task<long> DeleteAllAsync(CancellationToken cancellationToken) =>
         Run(call => BaseMethods<T, TId>.DeleteAll(_of, call), cancellationToken);

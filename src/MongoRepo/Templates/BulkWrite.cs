@@ -11,26 +11,41 @@ namespace MongoRepo.Templates;
 
 /// <summary>
 /// Runs the driver's write models by the rules of their own operations. Neighbours go in one command where they can:
-/// inserts together, and all that is by filter together.
+/// inserts together, and all that is by filter together. With no order, all of a kind are neighbours.
 /// </summary>
-internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T> writes)
+internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T> writes, string? comment)
     where T : class
 {
-    private readonly List<T> _inserts = [];
-    private readonly List<WriteModel<EncodedDocument>> _byFilter = [];
+    private readonly List<(int Place, T Entity)> _inserts = [];
+    private readonly List<(int Place, WriteModel<EncodedDocument> Request)> _byFilter = [];
     private BulkResult _total = new(0, 0, 0, 0, 0);
+    private BulkFailures<T>? _failures;
 
-    public async ValueTask<BulkResult> Run(IEnumerable<WriteModel<T>> requests, Call call)
+    private bool IsOrdered => _failures is null;
+
+    public async ValueTask<BulkResult> Run(IEnumerable<WriteModel<T>> requests, BulkWriteOptions options, Call call)
     {
         ArgumentNullException.ThrowIfNull(requests);
+        ArgumentNullException.ThrowIfNull(options);
+        if (options is not { BypassDocumentValidation: null or false, Let: null, Comment: null })
+        {
+            throw new ArgumentException(
+                "Of these options only IsOrdered applies. For a comment, use WithOptions.", nameof(options));
+        }
+
+        // The server ends a transaction at its first refusal, so there is no going on.
+        var all = requests.ToList();
+        var goesOn = !options.IsOrdered && collection.Runtime.Ambient.Transaction is null;
+        _failures = goesOn ? new BulkFailures<T>(collection, all) : null;
 
         // All are rendered first, so that a bad one stops the call with nothing written.
-        foreach (var step in requests.Select(Plan).ToList())
+        foreach (var (place, step) in all.ConvertAll(Plan).Index())
         {
-            await Add(step, call).ConfigureAwait(false);
+            await Add(place, step, call).ConfigureAwait(false);
         }
 
         await Flush(call).ConfigureAwait(false);
+        _failures?.ThrowIfAny();
         return _total;
     }
 
@@ -81,10 +96,19 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
         _ => throw new ArgumentException("A request is null, or has a Sort. For an order, use FindAndModifyAsync."),
     };
 
-    private async ValueTask Add(object step, Call call)
+    private bool GoesAlone(object step) => step switch
     {
-        var goesAlone = step is DeleteCommand { ReadsFirst: true } or Replacement { NeedsOutcome: true };
-        if (goesAlone || (step is InsertOneModel<T> ? _byFilter.Count : _inserts.Count) > 0)
+        // Inserts that cascade share a transaction, in which one refusal would undo the others.
+        InsertOneModel<T> => !IsOrdered
+            && (collection.Entity.Cascades(CascadeType.Save) || collection.Entity.Cascades(CascadeType.Insert)),
+        _ => step is DeleteCommand { ReadsFirst: true } or Replacement { NeedsOutcome: true },
+    };
+
+    private async ValueTask Add(int place, object step, Call call)
+    {
+        var goesAlone = GoesAlone(step);
+        var followsOtherKind = (step is InsertOneModel<T> ? _byFilter.Count : _inserts.Count) > 0;
+        if (goesAlone || (IsOrdered && followsOtherKind))
         {
             await Flush(call).ConfigureAwait(false);
         }
@@ -92,23 +116,23 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
         switch (step)
         {
             case InsertOneModel<T> insert:
-                _inserts.Add(insert.Document);
+                _inserts.Add((place, insert.Document));
                 break;
             case UpdateCommand update:
-                _byFilter.Add(update.Request());
+                _byFilter.Add((place, update.Request()));
                 break;
             case Replacement replacement:
-                _byFilter.Add((await replacement.Prepare(call).ConfigureAwait(false)).Request());
+                _byFilter.Add((place, (await replacement.Prepare(call).ConfigureAwait(false)).Request()));
                 if (goesAlone && await Flush(call).ConfigureAwait(false))
                 {
                     await replacement.Finish(stored: null, call).ConfigureAwait(false);
                 }
                 break;
             case DeleteCommand { ReadsFirst: true } delete:
-                _total = _total with { Deleted = _total.Deleted + await delete.Run(call).ConfigureAwait(false) };
+                await Attempt(Delete(delete, call), [place]).ConfigureAwait(false);
                 break;
             case DeleteCommand delete:
-                _byFilter.Add(delete.Request());
+                _byFilter.Add((place, delete.Request()));
                 break;
         }
     }
@@ -117,21 +141,52 @@ internal sealed class BulkWrite<T>(EntityCollection collection, TemplateWrites<T
     private async ValueTask<bool> Flush(Call call)
     {
         var before = _total;
-        await collection.SaveAll(_inserts, SaveMode.InsertInOrder, call).ConfigureAwait(false);
-        _total = _total with { Inserted = _total.Inserted + _inserts.Count };
+        if (_inserts.Count > 0)
+        {
+            await Attempt(SendInserts(call), _inserts.Select(each => each.Place)).ConfigureAwait(false);
+        }
+
         if (_byFilter.Count > 0)
         {
-            var sent = await collection.Commands.WriteByFilter([.. _byFilter], call).ConfigureAwait(false);
-            _total = new BulkResult(
-                _total.Inserted,
-                _total.Matched + sent.MatchedCount,
-                _total.Modified + sent.ModifiedCount,
-                _total.Upserted + sent.Upserts.Count,
-                _total.Deleted + sent.DeletedCount);
+            await Attempt(SendByFilter(call), _byFilter.Select(each => each.Place)).ConfigureAwait(false);
         }
 
         _inserts.Clear();
         _byFilter.Clear();
         return _total.Matched + _total.Upserted > before.Matched + before.Upserted;
     }
+
+    private async ValueTask Attempt(ValueTask sending, IEnumerable<int> places)
+    {
+        try
+        {
+            await sending.ConfigureAwait(false);
+        }
+        catch (Exception error) when (_failures is not null && BulkFailures<T>.IsRefusal(error))
+        {
+            _failures.Add(error, [.. places]);
+        }
+    }
+
+    private async ValueTask SendInserts(Call call)
+    {
+        var mode = IsOrdered ? SaveMode.InsertInOrder : SaveMode.Insert;
+        await collection.SaveAll(_inserts.Select(each => each.Entity), mode, call).ConfigureAwait(false);
+        _total = _total with { Inserted = _total.Inserted + _inserts.Count };
+    }
+
+    private async ValueTask SendByFilter(Call call)
+    {
+        var requests = _byFilter.ConvertAll(each => each.Request);
+        var sent = await collection.Commands.WriteByFilter(requests, call, comment, IsOrdered).ConfigureAwait(false);
+        _total = new BulkResult(
+            _total.Inserted,
+            _total.Matched + sent.MatchedCount,
+            _total.Modified + sent.ModifiedCount,
+            _total.Upserted + sent.Upserts.Count,
+            _total.Deleted + sent.DeletedCount);
+    }
+
+    private async ValueTask Delete(DeleteCommand delete, Call call) =>
+        _total = _total with { Deleted = _total.Deleted + await delete.Run(call).ConfigureAwait(false) };
 }

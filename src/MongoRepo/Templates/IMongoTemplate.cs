@@ -252,6 +252,14 @@ public interface IMongoTemplate
         CancellationToken cancellationToken = default)
         where T : class;
 
+    /// <summary>With <c>IsOrdered = false</c>, runs writes in any order, and goes on where one is refused.</summary>
+    /// <exception cref="EntityWriteException">Some were refused; its <c>Failures</c> says which.</exception>
+    Task<BulkResult> BulkWriteAsync<T>(
+        IEnumerable<WriteModel<T>> requests,
+        BulkWriteOptions options,
+        CancellationToken cancellationToken = default)
+        where T : class => throw AddedMembers.NotImplementedBy(this);
+
     /// <summary>
     /// Makes a collection, such as a capped one, a time series, or one with a validator. Stored names apply.
     /// </summary>

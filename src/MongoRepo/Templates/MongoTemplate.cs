@@ -231,11 +231,15 @@ internal sealed class MongoTemplate(
         CancellationToken cancellationToken)
         where T : class => await Writes<T>().Take(filter, sort, Async(cancellationToken)).ConfigureAwait(false);
 
+    public Task<BulkResult> BulkWriteAsync<T>(IEnumerable<WriteModel<T>> requests, CancellationToken cancellationToken)
+        where T : class => BulkWriteAsync(requests, new BulkWriteOptions(), cancellationToken);
+
     public async Task<BulkResult> BulkWriteAsync<T>(
         IEnumerable<WriteModel<T>> requests,
+        BulkWriteOptions options,
         CancellationToken cancellationToken)
-        where T : class =>
-        await new BulkWrite<T>(Of<T>(), Writes<T>()).Run(requests, Async(cancellationToken)).ConfigureAwait(false);
+        where T : class => await new BulkWrite<T>(Of<T>(), Writes<T>(), _options.Comment)
+            .Run(requests, options, Async(cancellationToken)).ConfigureAwait(false);
 
     public async Task CreateCollectionAsync<T>(CreateCollectionOptions? options, CancellationToken cancellationToken)
         where T : class => await Schema<T>().Create(options, cancellationToken).ConfigureAwait(false);

@@ -83,7 +83,7 @@ internal sealed class TemplateReads<T>(EntityCollection collection, QueryOptions
     public Task<long> Estimate(CancellationToken token) =>
         collection.Runtime.Ambient.Transaction is not null || Entity.RootType != Entity.Type
             ? new FindCommand([]) { Options = options }.Count(collection, Call.Async(token)).AsTask()
-            : collection.Driver.EstimatedDocumentCountAsync(new() { MaxTime = options.MaxTime }, token);
+            : collection.Commands.Estimate(options, Call.Async(token)).AsTask();
 
     public async ValueTask<BsonDocument> Explain(FilterDefinition<T> filter, Sort? sort, Call call)
     {

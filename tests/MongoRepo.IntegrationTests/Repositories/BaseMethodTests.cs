@@ -1,3 +1,4 @@
+using Castle.DynamicProxy;
 using MongoDB.Driver.Linq;
 
 namespace MongoRepo.IntegrationTests.Repositories;
@@ -41,8 +42,60 @@ public sealed class BaseMethodTests : DatabaseTest
         bool ExistsByTitle(string title);
     }
 
+    /// <summary>Like a user's decorator, it has none of the members that have a default body.</summary>
+    public sealed class ReleasedMembersOnly(IRepository<Book, int> inner) : IInterceptor
+    {
+        public static IRepository<Book, int> Of(IRepository<Book, int> inner) => new ProxyGenerator()
+            .CreateInterfaceProxyWithoutTarget<IRepository<Book, int>>(new ReleasedMembersOnly(inner));
+
+        public void Intercept(IInvocation invocation)
+        {
+            if (invocation.Method.IsAbstract)
+            {
+                invocation.ReturnValue = invocation.Method.Invoke(inner, invocation.Arguments);
+            }
+            else
+            {
+                invocation.Proceed();
+            }
+        }
+    }
+
     protected override void Register(MongoRepoBuilder builder) =>
         builder.AddRepository<IBooks>().AddRepository<INarrowBooks>().AddRepository<IReadBooks>();
+
+    [TestCase(typeof(IBooks))]
+    [TestCase(typeof(IRepository<Book, int>))]
+    [TestCase(typeof(ReleasedMembersOnly))]
+    public async Task FindOneExistsSortAndDeleteAllById_OnAnyImplementation_Work(Type type)
+    {
+        var books = (IRepository<Book, int>?)Services.GetService(type) ?? ReleasedMembersOnly.Of(Get<IBooks>());
+        Book[] all = [new(1, "b", 5), new(2, "a", 5), new(3, "c", 9), new(4, "d", 1)];
+        await books.InsertAllAsync(all);
+        var sort = Sort.ByDescending<Book>(book => book.Pages).ThenBy<Book>(book => book.Title);
+
+        Assert.That(await books.FindOneAsync(book => book.Pages == 9), Is.EqualTo(all[2]));
+        Assert.That(await books.FindOneAsync(book => book.Pages == 7), Is.Null);
+        await Assert.ThrowsAsync<NonUniqueResultException>(() => books.FindOneAsync(book => book.Pages == 5));
+        Assert.That(await books.ExistsAsync(book => book.Pages == 5), Is.True);
+        Assert.That(await books.ExistsAsync(book => book.Pages == 7), Is.False);
+        Assert.That(
+            await books.FindAllAsync(book => book.Pages > 1, sort),
+            Is.EqualTo(all.Where(book => book.Pages > 1).OrderByDescending(book => book.Pages).ThenBy(it => it.Title)));
+        Assert.That((await books.FindAllAsync(book => book.Pages > 1, new(0, 2), default)).TotalCount, Is.EqualTo(3));
+        Assert.That(await books.DeleteAllByIdAsync([]), Is.Zero);
+        Assert.That(await books.DeleteAllByIdAsync([1, 3, 3, 8]), Is.EqualTo(2));
+        Assert.That(await books.FindAllAsync(), Is.EquivalentTo([all[1], all[3]]));
+    }
+
+    [Test]
+    public async Task DeleteAllById_WithIdsAsText_PassesOverMalformedOnes()
+    {
+        await Repository<Book>().InsertAllAsync([new(1, "a"), new(2, "b")]);
+
+        Assert.That(await Repository<Book>().DeleteAllByIdAsync(["x", "2", null!]), Is.EqualTo(1));
+        Assert.That((await Stored("book"))["_id"].AsInt32, Is.EqualTo(1));
+    }
 
     [TestCase(typeof(IBooks))]
     [TestCase(typeof(IRepository<Book, int>))]

@@ -24,6 +24,8 @@ public sealed class EveryWriteTests : DatabaseTest
 
     private static readonly Thing New = new(9, "new");
 
+    private static readonly Thing Old = new(1, "old");
+
     private static readonly UpdateDefinition<Thing> Rename = "{ $set: { Name: 'new' } }";
 
     private static readonly Dictionary<string, Func<IThings, IMongoTemplate, Task>> Writes = new()
@@ -35,6 +37,11 @@ public sealed class EveryWriteTests : DatabaseTest
         ["SaveAll"] = (things, _) => things.SaveAllAsync([New, New with { Id = 1 }]),
         ["Insert"] = (things, _) => things.InsertAsync(New),
         ["InsertAll"] = (things, _) => things.InsertAllAsync([New, New with { Id = 8 }]),
+        ["Update"] = (things, _) => things.UpdateAsync(New with { Id = 1 }),
+        ["Update, differences"] = (things, _) => things.UpdateAsync(Old, Old with { Name = "new" }),
+        ["UpdateById"] = (things, _) => things.UpdateByIdAsync("1", Rename),
+        ["UpdateMany"] = (things, _) => things.UpdateManyAsync(thing => thing.Name == "old", Rename),
+        ["DeleteAllById"] = (things, _) => things.DeleteAllByIdAsync(["1", "2"]),
         ["Delete"] = (things, _) => things.DeleteAsync(New with { Id = 1 }),
         ["DeleteById"] = (things, _) => things.DeleteByIdAsync("1"),
         ["DeleteAll"] = (things, _) => things.DeleteAllAsync(),
@@ -46,6 +53,11 @@ public sealed class EveryWriteTests : DatabaseTest
         ["[Update]"] = (things, _) => things.RenameByNameAsync("old"),
         ["[Query], deleting"] = (things, _) => things.PurgeAsync(),
         ["template Insert"] = (_, template) => template.InsertAsync(New),
+        ["template Update"] = (_, template) => template.UpdateAsync(New with { Id = 1 }),
+        ["template Update, differences"] = (_, template) => template.UpdateAsync(Old, Old with { Name = "new" }),
+        ["template BulkWrite, unordered"] = (_, template) => template.BulkWriteAsync<Thing>(
+            [new InsertOneModel<Thing>(New), new UpdateOneModel<Thing>("{}", Rename)],
+            new BulkWriteOptions { IsOrdered = false }),
         ["template UpdateOne"] = (_, template) => template.UpdateOneAsync("{}", Rename),
         ["template UpdateMany"] = (_, template) => template.UpdateManyAsync("{}", Rename),
         ["template Upsert"] = (_, template) => template.UpsertAsync("{ Id: 5 }", Rename),

@@ -6,6 +6,25 @@ namespace MongoRepo.UnitTests.Paging;
 
 public sealed class PagingValueTests
 {
+    [Test]
+    public void Sort_ByLambdas_HasTheirPaths()
+    {
+        var sort = Sort.By<Querying.Person>(person => person.Boss!.Address.City)
+            .ThenByDescending((Querying.Person person) => person.Age)
+            .ThenBy<Tuple<DateTime?>>(row => row.Item1!.Value);
+
+        Assert.That(sort, Is.EqualTo(Sort.Parse("Boss.Address.City;Age,desc;Item1")));
+    }
+
+    [Test]
+    public void Sort_ByALambdaThatIsNoProperty_IsRefused()
+    {
+        Assert.Throws<ArgumentException>(() => Sort.By<Querying.Person>(person => -person.Age));
+        Assert.Throws<ArgumentException>(() => Sort.By<Querying.Person>(person => (byte)person.Age));
+        Assert.Throws<ArgumentException>(() => Sort.By<Querying.Person>(person => person));
+        Assert.Throws<ArgumentException>(() => Sort.By<Querying.Person>(_ => DateTime.Now.Day));
+    }
+
     private static readonly ScrollPosition Position =
         ScrollPosition.After(BsonDocument.Parse("{ Age: -1, _id: 1 }"), [36, "a/b+c"]);
 

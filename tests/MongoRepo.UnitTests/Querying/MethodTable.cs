@@ -39,6 +39,7 @@ internal static class MethodTable
         Row(new("FindDistinctCreatedByByAge", typeof(string[]), Number), "Age Is"),
         Row(new("FindByLastNameIgnoreCaseIn", Many, Texts), "LastName In"),
         Row(new("FindByLastNameIgnoringCaseIsNotInAndAge", Many, Texts, Number), "LastName NotIn And Age Is"),
+        Row(new("DeleteAllByIdAsync", Number, Text), "Id Is"),
         Row(new("FindTop1RatedByAge", Many, Number), "Age Is"),
         Row(new("FindTopRatedByAge", One, Number), "Age Is"),
         Row(new("FindByAge", typeof(List<MongoDB.Bson.BsonDocument>), Number), "Age Is"),

@@ -122,6 +122,7 @@ internal static class DeleteCascade
         var requests = filters
             .Select(these => query with { Filter = Filters.And(query.Filter, these), Limit = key is null ? null : 1 })
             .Select(these => new DeleteCommand(collection, these).Request());
-        return (await collection.Commands.WriteByFilter([.. requests], call).ConfigureAwait(false)).DeletedCount;
+        var sending = collection.Commands.WriteByFilter([.. requests], call, query.Options.Comment);
+        return (await sending.ConfigureAwait(false)).DeletedCount;
     }
 }

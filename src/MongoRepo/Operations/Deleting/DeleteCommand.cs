@@ -21,7 +21,8 @@ internal sealed record DeleteCommand(EntityCollection Collection, FindCommand Qu
         runtime.Ambient.Scope?.RequireWritable();
         if (!ReadsFirst)
         {
-            return (await Collection.Commands.WriteByFilter([Request()], call).ConfigureAwait(false)).DeletedCount;
+            var sending = Collection.Commands.WriteByFilter([Request()], call, Query.Options.Comment);
+            return (await sending.ConfigureAwait(false)).DeletedCount;
         }
 
         var deleting = Collection.Entity.Cascades(CascadeType.Delete)

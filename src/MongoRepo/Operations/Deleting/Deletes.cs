@@ -54,6 +54,9 @@ internal static class Deletes
         return await DeleteAmong(collection, query, ids, call).ConfigureAwait(false);
     }
 
+    public static ValueTask<long> DeleteByIds(this EntityCollection collection, IEnumerable<BsonValue> ids, Call call) =>
+        DeleteAmong(collection, new FindCommand([]), ids.SelectMany(collection.Entity.Id.FormsOf), call);
+
     /// <summary>Deletes what a query finds, and gives the entities. One that cannot be read stops it first.</summary>
     public static async ValueTask<List<T>> DeleteAndRead<T>(this ResultReader<T> reader, FindCommand query, Call call)
     {

@@ -9,6 +9,11 @@ internal static class Pages
         PageRequest page,
         Call call)
     {
+        if (page.EstimateTotal && command is FindCommand find && reader.Collection.Commands.CanEstimate(find))
+        {
+            return await reader.ReadEstimatedPage(find, page, call).ConfigureAwait(false);
+        }
+
         var rows = await reader.ReadRows(command, page, page.Size, call).ConfigureAwait(false);
         var isLastPage = rows.Count < page.Size && (rows.Count > 0 || page.Number == 0);
         var total = isLastPage
@@ -35,6 +40,25 @@ internal static class Pages
     {
         var left = Math.Min(rows, command.Limit - page.Offset ?? rows);
         return left > 0 ? command.WithTieBreak() with { Skip = page.Offset, Limit = left } : null;
+    }
+
+    // An estimate may be off, so the rows themselves say whether more follow.
+    private static async ValueTask<Page<T>> ReadEstimatedPage<T>(
+        this ResultReader<T> reader,
+        FindCommand find,
+        PageRequest page,
+        Call call)
+    {
+        var slice = await reader.ReadSlice(find, page, call).ConfigureAwait(false);
+        long total = page.Offset + slice.Items.Count;
+        var isPastTheEnd = slice.Items.Count == 0 && page.Number > 0;
+        if (slice.HasNext || isPastTheEnd)
+        {
+            var estimate = await reader.Collection.Commands.Estimate(find.Options, call).ConfigureAwait(false);
+            total = isPastTheEnd ? Math.Min(estimate, total) : Math.Max(estimate, total + 1);
+        }
+
+        return new Page<T>(slice.Items, page.Number, page.Size, total);
     }
 
     private static async ValueTask<List<T>> ReadRows<T>(

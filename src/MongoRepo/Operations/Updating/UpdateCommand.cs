@@ -24,7 +24,8 @@ internal sealed record UpdateCommand(EntityCollection Collection, FindCommand Qu
 
     public async ValueTask<UpdateResult> Run(Call call)
     {
-        var result = await Collection.Commands.WriteByFilter([Request()], call).ConfigureAwait(false);
+        var result = await Collection.Commands.WriteByFilter([Request()], call, Query.Options.Comment)
+            .ConfigureAwait(false);
         return new UpdateResult.Acknowledged(
             result.MatchedCount, result.ModifiedCount, result.Upserts is [var made] ? made.Id : null);
     }

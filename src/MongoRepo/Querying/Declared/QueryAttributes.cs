@@ -75,4 +75,19 @@ public sealed class QueryOptionsAttribute : Attribute
 
     /// <summary>A mode such as <c>secondaryPreferred</c>. The default is the client's.</summary>
     public string? ReadPreference { get; set; }
+
+    /// <inheritdoc cref="QueryOptions.AllowDiskUse"/>
+    public bool AllowDiskUse
+    {
+        get => GivenAllowDiskUse ?? false;
+        set => GivenAllowDiskUse = value;
+    }
+
+    /// <summary>The most rows in one reply of the server. The default, 0, leaves that to the server.</summary>
+    public int BatchSize { get; set; }
+
+    /// <inheritdoc cref="QueryOptions.Comment"/>
+    public string? Comment { get; set; }
+
+    internal bool? GivenAllowDiskUse { get; private set; }
 }

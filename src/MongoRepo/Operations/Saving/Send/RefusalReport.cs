@@ -64,7 +64,7 @@ internal static class RefusalReport
         write is { Model: { Version: null, ShardKey: null }, Update.HasInnerChanges: false }
         && write.Model == write.Collection.Entity;
 
-    private static EntityWriteException Summarize(List<EntityWriteFailure> failures, int total)
+    public static EntityWriteException Summarize(List<EntityWriteFailure> failures, int total)
     {
         var lines = failures.Take(MostFailuresShown).Select(each => $"Entity {each.Index}: {each.Error.Message}");
         var message = string.Join(
