@@ -34,6 +34,8 @@ internal static class EquivalentValues
             new(name, new BsonArray(clauses.Select(each => Widen(each.AsBsonDocument, owner)))),
         "$expr" => new(name, WidenExpression(value)),
         ['$', ..] and not "$id" => new(name, value),
+        _ when OffsetArrays.HasRange(value) && owner?.AtField(name) is { IsOffsetArray: true } =>
+            OffsetArrays.Compare(name, value),
         _ when CoreFieldIn(value) is { } core => Widen($"{name}.{core}", ToCores(value), owner),
         _ when owner?.AtField(name) is { HoldsStringIds: true } => WidenId(name, value),
         _ => new(name, WidenItemMatches(value, owner?.AtField(name))),

@@ -67,6 +67,10 @@ internal sealed class PropertyPath
         ? $"{Field}.{EquivalentValues.InstantField}"
         : Field;
 
+    /// <summary>Whether this is one value in the form of <see cref="OffsetArrays"/>.</summary>
+    public bool IsOffsetArray =>
+        ValueSerializer is DateTimeOffsetSerializer { Representation: BsonType.Array } && !IsInArray;
+
     public ReferenceModel? Reference => (ValueSerializer as IReferenceSerializer)?.Reference;
 
     /// <summary>Whether the values here are string ids, which may be stored as text or as ObjectIds.</summary>

@@ -17,7 +17,8 @@ internal static class StoredOrder
     {
         var values = path.ValueSerializer;
         if (values.Representation() is not ((BsonType.String or BsonType.Array) and var form)
-            || OrderedAsText.Contains(values.ValueType) || values is DateTimeSerializer { DateOnly: true })
+            || OrderedAsText.Contains(values.ValueType) || values is DateTimeSerializer { DateOnly: true }
+            || path.IsOffsetArray)
         {
             return null;
         }

@@ -27,6 +27,8 @@ internal sealed class Commands(EntityCollection collection)
     private readonly IMongoCollection<BsonDocument> _driver = Reach<BsonDocument>(collection);
     private readonly IMongoCollection<EncodedDocument> _writes = Reach<EncodedDocument>(collection);
 
+    public OffsetSorts OffsetSorts { get; } = new(collection);
+
     public static UpdateDefinition<T> UpdateOf<T>(BsonValue changes) => changes is BsonArray stages
         ? new PipelineUpdateDefinition<T>(PipelineDefinition<T, T>.Create(stages.Select(stage => stage.AsBsonDocument)))
         : new BsonDocumentUpdateDefinition<T>(changes.AsBsonDocument);
@@ -34,6 +36,12 @@ internal sealed class Commands(EntityCollection collection)
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<Cursor<T>> Find<T>(FindCommand find, IBsonSerializer<T> rows, Call call)
     {
+        if (OffsetSorts.Computes(find.Sort))
+        {
+            return await Aggregate(OffsetSorts.AsPipeline(find), rows, call).ConfigureAwait(false);
+        }
+
+        rows = OffsetSorts.Checking(rows, find.Sort);
         FilterDefinition<BsonDocument> filter = Restrict(find.Filter);
         await _inspector.Query("find", find, call).ConfigureAwait(false);
         var driver = For(find.Options);
@@ -67,11 +75,11 @@ internal sealed class Commands(EntityCollection collection)
 
     public async ValueTask<Cursor<T>> Aggregate<T>(AggregateCommand aggregate, IBsonSerializer<T> rows, Call call)
     {
-        var stages = Restrict(aggregate.Pipeline());
+        var stages = OffsetSorts.Rewrite(Restrict(aggregate.Pipeline()));
         collection.RequireSendable([.. stages]);
         await _inspector.Pipeline(aggregate, call).ConfigureAwait(false);
         var driver = For(aggregate.IsLocalOnly ? aggregate.Options with { SeesLatest = true } : aggregate.Options);
-        var pipeline = PipelineDefinition<BsonDocument, T>.Create(stages, rows);
+        var pipeline = PipelineDefinition<BsonDocument, T>.Create(stages, OffsetSorts.Checking(rows, stages));
         var options = new AggregateOptions
         {
             AllowDiskUse = aggregate.Options.AllowDiskUse,
@@ -133,6 +141,21 @@ internal sealed class Commands(EntityCollection collection)
     public async ValueTask<byte[]?> FindAndUpdate(
         FindCommand find, BsonValue changes, bool isUpsert, bool returnNew, Call call)
     {
+        // This command cannot compute a key, so the first match is found before, and again if another caller takes it.
+        while (OffsetSorts.Computes(find.Sort))
+        {
+            var ids = await (find with { Limit = 1 }).OnPrimary().ReadIds(collection, call).ConfigureAwait(false);
+            var first = find with { Filter = Filters.And(find.Filter, Filters.In("_id", ids)), Sort = null };
+            if (ids.Count == 0)
+            {
+                find = find with { Sort = null };
+            }
+            else if (await FindAndUpdate(first, changes, isUpsert: false, returnNew, call).ConfigureAwait(false) is { } row)
+            {
+                return row;
+            }
+        }
+
         var filter = Restrict(find.Filter);
         await _inspector.Query("findAndModify", find, call).ConfigureAwait(false);
         var update = UpdateOf<BsonDocument>(changes);

@@ -30,7 +30,7 @@ internal static class Keyset
         {
             var beyond = by.Value == 1 ? Above(by.Name, key) : Below(by.Name, key);
             alternatives.AddRange(beyond.Select(each => Filters.And(tied, each)));
-            tied = Filters.And(tied, Filters.Equal(by.Name, key));
+            tied = Filters.And(tied, key.IsBsonNull ? SortsAsNull(by.Name) : Filters.Equal(by.Name, key));
         }
 
         return Filters.Or(alternatives);
@@ -70,8 +70,13 @@ internal static class Keyset
             yield return Filters.Equal(field, double.NaN);
         }
 
-        yield return Filters.Equal(field, BsonNull.Value);
+        yield return SortsAsNull(field);
     }
+
+    // A path into an array of plain values sorts as null, but does not equal it. The window has to meet such a row.
+    private static BsonDocument SortsAsNull(string field) => field.Contains('.')
+        ? Filters.Or([Filters.Equal(field, BsonNull.Value), Filters.Compare(field, "$exists", false)])
+        : Filters.Equal(field, BsonNull.Value);
 
     private static BsonDocument OfTypes(string field, BsonType[][] ranks) =>
         Filters.Compare(field, "$type", new BsonArray(ranks.SelectMany(rank => rank).Select(type => (int)type)));

@@ -1,9 +1,7 @@
 using MongoDB.Bson;
-using MongoDB.Bson.IO;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Mapping;
-using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Operations.Reading;
 
@@ -29,21 +27,33 @@ internal static class Windows
                 nameof(position));
         }
 
-        var after = position.Keys.Count == 0 ? [] : Keyset.After(order, position.Keys);
         var window = command with
         {
-            Filter = Filters.And(command.Filter, after),
             Sort = order,
             Limit = size + 1,
             Projection = command.GivesWholeDocuments ? command.Projection : WithKeys(command.Projection!, order),
         };
-        var keyed =
-            new ResultReader<KeyedRow<T>>(reader.Collection, new KeyedRowSerializer<T>(reader.Serializer, order));
-        var rows = await keyed.ReadAll(window, call).ConfigureAwait(false);
+        var offsets = reader.Collection.Commands.OffsetSorts;
+        var keyed = new ResultReader<KeyedRow<T>>(
+            reader.Collection, new KeyedRowSerializer<T>(reader.Serializer, order, offsets));
+        var rows = await keyed.ReadAll(After(window, position.Keys, offsets), call).ConfigureAwait(false);
 
         var shown = rows.GetRange(0, Math.Min(rows.Count, size));
         var next = shown.Count == 0 ? position : ScrollPosition.After(order, shown[^1].Keys);
         return new Window<T>(shown.ConvertAll(row => row.Item), hasNext: rows.Count > size, next);
+    }
+
+    private static ReadCommand After(FindCommand window, BsonArray keys, OffsetSorts offsets)
+    {
+        if (keys.Count == 0)
+        {
+            return window;
+        }
+
+        return offsets.Computes(window.Sort)
+            ? OffsetSorts.AsPipeline(
+                window, offsets.WithInstants(window.Sort!, order => new("$match", Keyset.After(order, keys))))
+            : window with { Filter = Filters.And(window.Filter, Keyset.After(window.Sort!, keys)) };
     }
 
     // A position is made of the row's keys, so they are fetched whichever fields were asked for.
@@ -68,34 +78,32 @@ internal static class Windows
     /// <summary>
     /// Takes the keys as they are stored: a missing field sorts as null, whatever its member's default.
     /// </summary>
-    private sealed class KeyedRowSerializer<T>(IBsonSerializer<T> items, BsonDocument order)
+    private sealed class KeyedRowSerializer<T>(IBsonSerializer<T> items, BsonDocument order, OffsetSorts offsets)
         : SerializerBase<KeyedRow<T>>
     {
-        private readonly string[][] _paths = [.. order.Names.Select(name => name.Split('.'))];
+        private readonly (string Name, string[] Path, bool IsComputed)[] _keys =
+            [.. order.Names.Select(name => (name, name.Split('.'), offsets.IsComputed(name)))];
 
         public override KeyedRow<T> Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)
         {
-            var keys = new BsonArray(_paths.Select(path => Peek(context.Reader, path)));
-            return new KeyedRow<T>(items.Deserialize(context), keys);
-        }
-
-        private static BsonValue Peek(IBsonReader reader, string[] path)
-        {
-            var start = reader.GetBookmark();
-            var key = path.All(step => Enter(reader, step)) ? BsonValues.Read(reader) : BsonNull.Value;
-            reader.ReturnToBookmark(start);
-            return key;
-        }
-
-        private static bool Enter(IBsonReader reader, string field)
-        {
-            if (reader.GetCurrentBsonType() != BsonType.Document)
+            var keys = new BsonArray(_keys.Length);
+            foreach (var (name, path, isComputed) in _keys)
             {
-                return false;
+                var key = RowFields.Peek(context.Reader, path, out var obstacle);
+                if (obstacle is not null && offsets.OwnerOfInstant(name) is { } time)
+                {
+                    throw new MappingException(offsets.UndeclaredForm(time));
+                }
+
+                if (obstacle == BsonType.Array)
+                {
+                    throw new MappingException(SortKeys.CannotScroll(name));
+                }
+
+                keys.Add(isComputed ? OffsetArrays.InstantOf(key) : key);
             }
 
-            reader.ReadStartDocument();
-            return reader.FindElement(field);
+            return new KeyedRow<T>(items.Deserialize(context), keys);
         }
     }
 }
