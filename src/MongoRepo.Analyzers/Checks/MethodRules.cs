@@ -71,7 +71,8 @@ internal sealed class MethodRules(Project project, INamedTypeSymbol repository)
             parsed = DeclaredMethodParser.Parse(described, entity, said, faults);
 
             // Fields may select one property, by a name that only the mapping knows.
-            if (said.HasFields && faults.RemoveAll(fault => fault.Kind == FaultKind.ReturnType) > 0 && said.IsUnfiltered)
+            var isUnread = said.HasFields && faults.RemoveAll(fault => fault.Kind == FaultKind.ReturnType) > 0;
+            if (isUnread && said.IsUnfiltered)
             {
                 return [.. templates.Parse(), .. faults.Select(fault => new Finding(fault))];
             }

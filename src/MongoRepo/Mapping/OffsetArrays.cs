@@ -13,11 +13,12 @@ internal static class OffsetArrays
     {
         var value = $"${field}";
         var items = Apply("$cond", Apply("$isArray", value), value, new BsonArray());
-        var kinds = new BsonDocument("$map", new BsonDocument { { "input", items }, { "in", Apply("$isNumber", "$$this") } });
+        var eachItem = new BsonDocument { { "input", items }, { "in", Apply("$isNumber", "$$this") } };
+        var isTwoNumbers = Apply("$eq", new BsonDocument("$map", eachItem), new BsonArray { true, true });
         var sinceEpoch = Apply("$multiply", Apply("$toLong", value), TimeSpan.TicksPerMillisecond);
         BsonArray branches =
         [
-            Branch(Apply("$eq", kinds, new BsonArray { true, true }), Utc(Apply("$first", value), Apply("$last", value))),
+            Branch(isTwoNumbers, Utc(Apply("$first", value), Apply("$last", value))),
             Branch(Apply("$isNumber", $"{value}.Ticks"), Utc($"{value}.Ticks", $"{value}.Offset")),
             Branch(Apply("$eq", Apply("$type", value), "date"), Apply("$add", sinceEpoch, DateTime.UnixEpoch.Ticks)),
         ];
@@ -64,7 +65,8 @@ internal static class OffsetArrays
     private static BsonDocument Utc(BsonValue local, BsonValue minutes) =>
         Apply("$subtract", local, Apply("$multiply", minutes, TimeSpan.TicksPerMinute));
 
-    private static BsonDocument Branch(BsonValue test, BsonValue result) => new() { { "case", test }, { "then", result } };
+    private static BsonDocument Branch(BsonValue test, BsonValue result) =>
+        new() { { "case", test }, { "then", result } };
 
     private static BsonDocument Apply(string name, params BsonValue[] operands) => new(name, new BsonArray(operands));
 }

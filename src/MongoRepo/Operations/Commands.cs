@@ -125,7 +125,7 @@ internal sealed class Commands(EntityCollection collection)
         };
     }
 
-    /// <summary>Whether the collection's metadata counts what a find gives. It knows no filter and no transaction.</summary>
+    /// <summary>Whether the collection's metadata counts the matches. It knows no filter or transaction.</summary>
     public bool CanEstimate(FindCommand find) =>
         find.Limit is null && _ambient.Transaction is null && Restrict(find.Filter).ElementCount == 0;
 
@@ -145,12 +145,14 @@ internal sealed class Commands(EntityCollection collection)
         while (OffsetSorts.Computes(find.Sort))
         {
             var ids = await (find with { Limit = 1 }).OnPrimary().ReadIds(collection, call).ConfigureAwait(false);
-            var first = find with { Filter = Filters.And(find.Filter, Filters.In("_id", ids)), Sort = null };
             if (ids.Count == 0)
             {
                 find = find with { Sort = null };
+                break;
             }
-            else if (await FindAndUpdate(first, changes, isUpsert: false, returnNew, call).ConfigureAwait(false) is { } row)
+
+            var first = find with { Filter = Filters.And(find.Filter, Filters.In("_id", ids)), Sort = null };
+            if (await FindAndUpdate(first, changes, isUpsert: false, returnNew, call).ConfigureAwait(false) is { } row)
             {
                 return row;
             }

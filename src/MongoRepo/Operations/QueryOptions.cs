@@ -25,7 +25,7 @@ public sealed record QueryOptions
     /// <summary>Which members may answer a read. In a transaction, it is always the primary.</summary>
     public ReadPreference? ReadPreference { get; init; }
 
-    /// <summary>Whether a large sort or group may use the server's disk. By default, the server's setting applies.</summary>
+    /// <summary>Whether a large sort or group may use the server's disk. By default, the server decides.</summary>
     public bool? AllowDiskUse { get; init; }
 
     /// <summary>The most rows in one reply of the server, from 1. It bounds what a stream holds in memory.</summary>

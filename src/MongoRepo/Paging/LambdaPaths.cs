@@ -21,9 +21,14 @@ internal static class LambdaPaths
             step = WithoutCasts(owner);
         }
 
-        return step == property.Parameters[0] && names.Count > 0 ? string.Join('.', names) : throw new ArgumentException(
-            "A sort takes a property, such as person => person.Address.City. To order by anything else, use AsQueryable.",
-            nameof(property));
+        if (step != property.Parameters[0] || names.Count == 0)
+        {
+            throw new ArgumentException(
+                "A sort takes a property, such as person => person.Address.City. For anything else, use AsQueryable.",
+                nameof(property));
+        }
+
+        return string.Join('.', names);
     }
 
     // A conversion between value types, as from double to int, could change the order.

@@ -84,7 +84,8 @@ public sealed class Sort : IEquatable<Sort>
     public Sort ThenBy<T>(Expression<Func<T, object?>> property) => ThenBy(LambdaPaths.Of(property));
 
     /// <inheritdoc cref="ThenByDescending(string)"/>
-    public Sort ThenByDescending<T>(Expression<Func<T, object?>> property) => ThenByDescending(LambdaPaths.Of(property));
+    public Sort ThenByDescending<T>(Expression<Func<T, object?>> property) =>
+        ThenByDescending(LambdaPaths.Of(property));
 
     /// <summary>The text that <see cref="Parse"/> reads.</summary>
     public override string ToString() =>

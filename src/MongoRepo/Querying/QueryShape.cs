@@ -27,7 +27,7 @@ internal sealed class QueryShape(EntityModel entity, Signature signature, IReadO
 
     public int? Limit(object?[] arguments) => _limit is { } index ? ((Limit?)arguments[index])?.Count : limit;
 
-    /// <summary>The declared keys, then the caller's. A key in both keeps its place, in the caller's direction.</summary>
+    /// <summary>The declared keys, then the caller's. A key in both takes the caller's direction.</summary>
     public IReadOnlyList<SortKey> Keys(object?[] arguments)
     {
         var given = SortKeys.Resolve(entity, Given(arguments)).ToList();

@@ -25,7 +25,9 @@ internal sealed record QuerySource(
         bool isUpdate,
         EntityModel entity,
         List<Fault> faults) =>
-        DerivedMethodParser.Parse(declared, root, faults, isUpdate) is { } method ? OfName(method, entity, faults) : null;
+        DerivedMethodParser.Parse(declared, root, faults, isUpdate) is { } method
+            ? OfName(method, entity, faults)
+            : null;
 
     public static QuerySource? Declared(
         QueryMethod declared,
@@ -70,7 +72,8 @@ internal sealed record QuerySource(
     {
         (bool IsSet, Verb Verb)[] forms =
         [
-            (query.Count, Verb.Count), (query.Exists, Verb.Exists), (query.Delete, Verb.Delete), (isUpdate, Verb.Update),
+            (query.Count, Verb.Count), (query.Exists, Verb.Exists), (query.Delete, Verb.Delete),
+            (isUpdate, Verb.Update),
         ];
         return forms.Where(form => form.IsSet).Select(form => form.Verb).ToList() switch
         {

@@ -4,7 +4,7 @@ using MongoRepo.Operations.Saving.Send;
 
 namespace MongoRepo.Templates;
 
-/// <summary>Gathers what the server refuses of an unordered bulk write, by the places of the caller's requests.</summary>
+/// <summary>Gathers what the server refuses of an unordered bulk write, by each request's place.</summary>
 internal sealed class BulkFailures<T>(EntityCollection collection, IReadOnlyList<WriteModel<T>> requests)
     where T : class
 {

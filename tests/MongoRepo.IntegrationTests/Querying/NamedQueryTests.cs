@@ -118,7 +118,8 @@ public sealed class NamedQueryTests : DatabaseTest
             Is.EqualTo(All.Where(order => order.Name == "a").OrderByDescending(order => order.Number)));
         Assert.That(await Orders.FindByDoneFalseOrderByNumberAsync(), Is.EqualTo([10, 30, 40]));
         Assert.That(await Orders.HowManyByNumberGreaterThanAsync(30), Is.EqualTo(2));
-        Assert.That((await Orders.ExistsByNameAsync("c"), await Orders.ExistsByNameAsync("x")), Is.EqualTo((true, false)));
+        Assert.That(await Orders.ExistsByNameAsync("c"), Is.True);
+        Assert.That(await Orders.ExistsByNameAsync("x"), Is.False);
     }
 
     [Test]

@@ -22,6 +22,11 @@ public sealed class OffsetArrayTests : DatabaseTest
         List<Declared> Until(DateTimeOffset latest);
     }
 
+    public interface IUndeclaredEvents : IRepository<Undeclared>
+    {
+        Task<long> DeleteTop9ByOrderByAtAsync();
+    }
+
     private static readonly DateTimeOffset Noon = new(2024, 1, 1, 12, 0, 0, TimeSpan.Zero);
 
     // The local times are in another order than the instants, some of which are equal.
@@ -32,6 +37,8 @@ public sealed class OffsetArrayTests : DatabaseTest
     ];
 
     private static readonly Declared[] InOrder = [.. All.OrderBy(it => it.At)];
+
+    private static readonly DateTimeOffset[] Times = [.. InOrder.Select(it => it.At).OfType<DateTimeOffset>()];
 
     private IEvents Events => Get<IEvents>();
 
@@ -51,9 +58,9 @@ public sealed class OffsetArrayTests : DatabaseTest
         var sort = Sort.By("At").ThenBy("Id");
 
         Assert.That(await Events.FindAllAsync(sort), Is.EqualTo(InOrder));
-        Assert.That((await Events.FindAllAsync(new PageRequest(1, 5, Sort.By("At")))).Items, Is.EqualTo(InOrder[5..10]));
+        Assert.That((await Events.FindAllAsync(new PageRequest(1, 5, sort))).Items, Is.EqualTo(InOrder[5..10]));
         Assert.That(Events.AsQueryable().OrderBy(it => it.At).ThenBy(it => it.Id).ToList(), Is.EqualTo(InOrder));
-        Assert.That(Events.FindDistinctAtBy(), Is.EqualTo(InOrder.Select(it => it.At).OfType<DateTimeOffset>().Distinct()));
+        Assert.That(Events.FindDistinctAtBy(), Is.EqualTo(Times.Distinct()));
         Assert.That(await Template.FindAndModifyAsync<Declared>("{}", "{ $set: { N: 1 } }", new() { Sort = Latest() }),
             Is.EqualTo(All.MaxBy(it => it.At)! with { N = 1 }));
         Assert.That(Logs.At(LogLevel.Warning), Is.Empty);
@@ -70,7 +77,8 @@ public sealed class OffsetArrayTests : DatabaseTest
         Assert.That(Events.Until(to), Is.EqualTo(All.Where(it => it.At <= to).OrderByDescending(it => it.At)));
         Assert.That(await Events.FindAllAsync(it => !(it.At >= to)), Is.EquivalentTo(All.Where(it => !(it.At >= to))));
         Assert.That(Events.AsQueryable().Count(it => it.At < to), Is.EqualTo(All.Count(it => it.At < to)));
-        Assert.That(await Template.DeleteManyAsync<Declared>(it => it.At > to), Is.EqualTo(All.Count(it => it.At > to)));
+        Assert.That(
+            await Template.DeleteManyAsync<Declared>(it => it.At > to), Is.EqualTo(All.Count(it => it.At > to)));
     }
 
     [Test]
@@ -79,18 +87,20 @@ public sealed class OffsetArrayTests : DatabaseTest
         Events.DeleteTop3ByAtNotNullOrderByAt();
 
         var left = (await Events.FindAllAsync()).Where(it => it.At is not null).Select(it => it.At).Order();
-        Assert.That(left, Is.EqualTo(InOrder.Select(it => it.At).OfType<DateTimeOffset>().Skip(3)));
+        Assert.That(left, Is.EqualTo(Times.Skip(3)));
     }
 
     [Test]
     public async Task Window_OverADeclaredArray_VisitsEachRowOnceInOrder([Values(1, 4)] int size)
     {
         Assert.That(await Scroll<Declared>(Sort.By("At"), size), Is.EqualTo(InOrder));
-        Assert.That(await Scroll<Declared>(Sort.ByDescending("At"), size), Is.EqualTo(All.OrderByDescending(it => it.At)));
+        Assert.That(
+            await Scroll<Declared>(Sort.ByDescending("At"), size), Is.EqualTo(All.OrderByDescending(it => it.At)));
     }
 
     [Test]
-    public async Task Window_OverAnUndeclaredArray_IsRefused([Values("At", "At,desc")] string sort, [Values(1, 4)] int size)
+    public async Task Window_OverAnUndeclaredArray_IsRefused(
+        [Values("At", "At,desc")] string sort, [Values(1, 4)] int size)
     {
         var error = await Assert.ThrowsAsync<MappingException>(() => Scroll<Undeclared>(Sort.Parse(sort), size));
 
@@ -105,13 +115,38 @@ public sealed class OffsetArrayTests : DatabaseTest
         await Repository<Undeclared>().FindAllAsync(it => it.Id % 4 == 0, Sort.By("At"));
         Assert.That(Logs.At(LogLevel.Warning), Is.Empty);
 
-        Assert.That(Repository<Undeclared>().AsQueryable().OrderBy(it => it.At).ToList(), Has.Count.EqualTo(All.Length));
+        Assert.That(Template.AsQueryable<Undeclared>().OrderBy(it => it.At).ToList(), Has.Count.EqualTo(All.Length));
         Assert.That(Logs.At(LogLevel.Warning).Single(), Does.Contain("Undeclared.At"));
         await Repository<Undeclared>().FindAllAsync(Sort.By("At"));
 
         Assert.That(Logs.At(LogLevel.Warning), Has.Count.EqualTo(1));
         await Assert.ThrowsAsync<MappingException>(
             () => strict.GetRequiredService<IRepository<Undeclared>>().FindAllAsync(Sort.By("At")));
+    }
+
+    [Test]
+    public async Task DeleteTop_OverAnUndeclaredArrayWhereStrict_RemovesNothing()
+    {
+        await using var strict = Container(options => options.Strict = true);
+        var events = strict.GetRequiredService<IMongoTemplate>().GetRepository<IUndeclaredEvents>();
+
+        await Assert.ThrowsAsync<MappingException>(events.DeleteTop9ByOrderByAtAsync);
+
+        Assert.That(await AllStored("event"), Has.Count.EqualTo(All.Length));
+    }
+
+    [Test]
+    public async Task Sort_OfTrackedEntities_ReadsThemWholeAndStillWarns()
+    {
+        await using var tracking = Container(options => options.TrackChanges = true);
+        var template = tracking.GetRequiredService<IMongoTemplate>();
+        var sort = Sort.By("At").ThenBy("Id");
+
+        Assert.That(await template.FindAsync<Declared>("{}", sort), Is.EqualTo(InOrder));
+        Assert.That(
+            await template.FindAsync<Undeclared>("{}", sort),
+            Is.EquivalentTo(All.Select(it => new Undeclared(it.Id, it.At))));
+        Assert.That(Logs.At(LogLevel.Warning), Has.Count.EqualTo(1));
     }
 
     [Test]
@@ -131,7 +166,8 @@ public sealed class OffsetArrayTests : DatabaseTest
 
     private static BsonValue AsStored(DateTimeOffset time, BsonType form) => form == BsonType.Array
         ? new BsonArray { time.Ticks, time.TotalOffsetMinutes }
-        : new BsonDocument { { "DateTime", time.UtcDateTime }, { "Ticks", time.Ticks }, { "Offset", time.TotalOffsetMinutes } };
+        : new BsonDocument("DateTime", time.UtcDateTime).Add("Ticks", time.Ticks)
+            .Add("Offset", time.TotalOffsetMinutes);
 
     private async Task<List<T>> Scroll<T>(Sort sort, int size)
         where T : class

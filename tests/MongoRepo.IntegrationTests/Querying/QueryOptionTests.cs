@@ -56,7 +56,8 @@ public sealed class QueryOptionTests : DatabaseTest
 
         string[] commands = ["aggregate", "count", "update", "findAndModify", "delete"];
         Assert.That((query["allowDiskUse"].AsBoolean, query["cursor"]["batchSize"].AsInt32), Is.EqualTo((true, 3)));
-        Assert.That(commands.Select(Sent).Append(query).Select(sent => sent["comment"].AsString), Is.All.EqualTo("mine"));
+        Assert.That(
+            commands.Select(Sent).Append(query).Select(sent => sent["comment"].AsString), Is.All.EqualTo("mine"));
         Assert.Throws<ArgumentOutOfRangeException>(() => _ = new QueryOptions { BatchSize = 0 });
     }
 

@@ -124,7 +124,8 @@ public sealed class SearchTests : DatabaseTest
 
         Assert.That(found.Select(shop => shop.Place.Longitude), Is.EqualTo(degrees));
         Assert.That(count, Is.EqualTo(degrees.Length));
-        await Assert.ThrowsAsync<ArgumentException>(() => Shops.FindByPlaceNearAsync(origin, Kilometers(2), Kilometers(1)));
+        await Assert.ThrowsAsync<ArgumentException>(
+            () => Shops.FindByPlaceNearAsync(origin, Kilometers(2), Kilometers(1)));
 
         static Distance? Kilometers(int? length) => length is { } given ? Distance.Kilometers(given) : null;
     }

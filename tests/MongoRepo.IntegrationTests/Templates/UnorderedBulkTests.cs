@@ -28,14 +28,15 @@ public sealed class UnorderedBulkTests : DatabaseTest
     {
         WriteModel<Seat>[] requests =
         [
-            Recode(1, "b"), Insert(1, "z"), Insert(4, "d"), new UpdateOneModel<Seat>("{ Id: 2 }", "{ $inc: { Code: 1 } }"),
-            Recode(3, "y"),
+            Recode(1, "b"), Insert(1, "z"), Insert(4, "d"),
+            new UpdateOneModel<Seat>("{ Id: 2 }", "{ $inc: { Code: 1 } }"), Recode(3, "y"),
         ];
 
         var error = await Assert.ThrowsAsync<DuplicateKeyException>(() => Template.BulkWriteAsync(requests, Unordered));
 
-        Assert.That(error.Failures.Select(failure => (failure.Index, failure.Error is DuplicateKeyException)), Is.EqualTo(
-            [(0, true), (1, true), (3, false)]));
+        Assert.That(
+            error.Failures.Select(failure => (failure.Index, failure.Error is DuplicateKeyException)),
+            Is.EqualTo([(0, true), (1, true), (3, false)]));
         Assert.That(error.Failures[1].Entity, Is.EqualTo(new Seat(1, "z")));
         Assert.That(await Codes(), Is.EqualTo("abyd"));
     }

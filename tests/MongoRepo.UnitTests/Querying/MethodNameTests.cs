@@ -37,7 +37,8 @@ internal sealed class MethodNameTests
 
         Assert.That(faults, Is.Empty);
         var (subject, criteria, _, selected) = source!.Method;
-        object?[] parts = [subject.Verb, subject.IsDistinct ? "Distinct" : null, subject.Limit, selected?.Path, criteria];
+        object?[] parts =
+            [subject.Verb, subject.IsDistinct ? "Distinct" : null, subject.Limit, selected?.Path, criteria];
         Assert.That(string.Join(' ', parts.OfType<object>()).Trim(), Is.EqualTo(reading));
         Assert.That(source.Method.Doubts, Is.Empty);
     }

@@ -54,7 +54,8 @@ internal static class Deletes
         return await DeleteAmong(collection, query, ids, call).ConfigureAwait(false);
     }
 
-    public static ValueTask<long> DeleteByIds(this EntityCollection collection, IEnumerable<BsonValue> ids, Call call) =>
+    public static ValueTask<long> DeleteByIds(
+        this EntityCollection collection, IEnumerable<BsonValue> ids, Call call) =>
         DeleteAmong(collection, new FindCommand([]), ids.SelectMany(collection.Entity.Id.FormsOf), call);
 
     /// <summary>Deletes what a query finds, and gives the entities. One that cannot be read stops it first.</summary>

@@ -2,6 +2,7 @@ using MongoDB.Bson;
 using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoDB.Driver;
+using MongoRepo.Mapping;
 
 namespace MongoRepo.Operations.Reading;
 
@@ -49,7 +50,13 @@ internal sealed record FindCommand(BsonDocument Filter) : ReadCommand
 
     public async ValueTask<List<BsonValue>> ReadIds(EntityCollection from, Call call)
     {
-        var rows = await (this with { Projection = OnlyId }).ReadStored(from, call).ConfigureAwait(false);
+        // A time that chooses the rows is fetched too, so that one in an undeclared form is noticed.
+        var times = Sort?.Names.Select(from.Commands.OffsetSorts.OwnerOfInstant).OfType<PropertyPath>()
+            .Where(time => time.Field.Split('.')[0] != "_id");
+        var fields = times is null
+            ? OnlyId
+            : new BsonDocument(times.Select(time => new BsonElement(time.Field, 1))).AddRange(OnlyId);
+        var rows = await (this with { Projection = fields }).ReadStored(from, call).ConfigureAwait(false);
         return rows.ConvertAll(row => row["_id"]);
     }
 

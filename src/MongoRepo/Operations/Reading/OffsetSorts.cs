@@ -41,7 +41,8 @@ internal sealed class OffsetSorts(EntityCollection collection)
     public bool Computes(BsonDocument? sort) => sort is not null && HasOffsets && sort.Names.Any(IsComputed);
 
     /// <summary>The member whose stored instant a key of a sort is, or null.</summary>
-    public PropertyPath? OwnerOfInstant(string key) => HasOffsets && key.EndsWith(InstantSuffix, StringComparison.Ordinal)
+    public PropertyPath? OwnerOfInstant(string key) =>
+        HasOffsets && key.EndsWith(InstantSuffix, StringComparison.Ordinal)
         && collection.Entity.Root.AtField(key[..^InstantSuffix.Length]) is { IsInArray: false } path
         && path.OrderField == key
             ? path
@@ -71,10 +72,16 @@ internal sealed class OffsetSorts(EntityCollection collection)
     public IBsonSerializer<T> Checking<T>(IBsonSerializer<T> rows, List<BsonDocument> stages) =>
         HasOffsets ? Checking(rows, stages.Select(SortOf).LastOrDefault(sort => sort is not null)) : rows;
 
-    public IBsonSerializer<T> Checking<T>(IBsonSerializer<T> rows, BsonDocument? sort) =>
-        sort is not null && HasOffsets && sort.Names.Select(OwnerOfInstant).OfType<PropertyPath>().ToList() is [_, ..] keys
-            ? new FormCheck<T>(rows, keys, this)
-            : rows;
+    public IBsonSerializer<T> Checking<T>(IBsonSerializer<T> rows, BsonDocument? sort)
+    {
+        if (sort is null || !HasOffsets)
+        {
+            return rows;
+        }
+
+        var keys = sort.Names.Select(OwnerOfInstant).OfType<PropertyPath>().ToList();
+        return keys.Count > 0 ? new FormCheck<T>(rows, keys, this) : rows;
+    }
 
     public string UndeclaredForm(PropertyPath path) =>
         $"'{collection.Name}' holds {collection.Entity.Type.Display()}.{path} in a form that the member does not " +

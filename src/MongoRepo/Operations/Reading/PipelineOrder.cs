@@ -68,7 +68,8 @@ internal static class PipelineOrder
         stages.Aggregate(true, (had, stage) => NameOf(stage) switch
         {
             "$group" or "$sortByCount" or "$bucket" or "$bucketAuto" => true,
-            "$match" or "$sort" or "$skip" or "$limit" or "$sample" or "$geoNear" or "$search" or "$vectorSearch" => had,
+            "$match" or "$sort" or "$skip" or "$limit" or "$sample" => had,
+            "$geoNear" or "$search" or "$vectorSearch" => had,
             "$lookup" or "$graphLookup" => had && !IsId(stage[0]["as"]),
             "$set" or "$addFields" => had && !stage[0].AsBsonDocument.Names.Any(name => IsId(name)),
             "$unset" => had && !(stage[0] as BsonArray ?? [stage[0]]).Any(IsId),

@@ -137,7 +137,7 @@ internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Paramet
         return fields;
     }
 
-    /// <summary>A regular expression in which each argument is literal text, unless its parameter is a pattern.</summary>
+    /// <summary>A regular expression in which each argument is literal text, unless it is a Regex.</summary>
     public string Pattern(TextNode pattern) => PatternTemplate.Fill(pattern, InPattern);
 
     /// <summary>What may stand where a pattern is expected.</summary>
@@ -197,13 +197,14 @@ internal sealed record Binding(MappingModel Mapping, IReadOnlyList<Type> Paramet
         _ => new BsonString(TextOf(argument)),
     };
 
-    private string Text(TextNode text, Func<string, string> check) => string.Concat(text.Parts.Select(part => part switch
-    {
-        Placeholder argument when IsPattern(argument) => throw new TemplateException(
-            argument.At, "A Regex cannot be a part of plain text. Put it between slashes, or in $regex."),
-        Placeholder argument => check(TextOf(argument)),
-        _ => part,
-    }));
+    private string Text(TextNode text, Func<string, string> check) =>
+        string.Concat(text.Parts.Select(part => part switch
+        {
+            Placeholder argument when IsPattern(argument) => throw new TemplateException(
+                argument.At, "A Regex cannot be a part of plain text. Put it between slashes, or in $regex."),
+            Placeholder argument => check(TextOf(argument)),
+            _ => part,
+        }));
 
     private string TextOf(Placeholder argument) => Arguments is null ? "" : Arguments[argument.Index] switch
     {

@@ -12,6 +12,9 @@ namespace MongoRepo.Querying.Declared;
 /// <param name="result">The type that the last stage's documents are read as, whose names new fields take.</param>
 internal sealed class PipelineBinder(Binding binding, Scope scope, TypeModel? result)
 {
+    private static readonly HashSet<string> Reshaping =
+        ["$set", "$addFields", "$project", "$group", "$replaceRoot", "$replaceWith", "$unionWith"];
+
     private Scope _scope = scope;
 
     public List<BsonDocument> Bind(JsonNode stages) => stages is ArrayNode list
@@ -49,7 +52,7 @@ internal sealed class PipelineBinder(Binding binding, Scope scope, TypeModel? re
             "$search" or "$searchMeta" or "$vectorSearch" => binding.Operand(value, null),
             _ => Fixed(value, other => binding.Value(other, null)),
         });
-        if (name is "$set" or "$addFields" or "$project" or "$group" or "$replaceRoot" or "$replaceWith" or "$unionWith")
+        if (Reshaping.Contains(name))
         {
             _scope = _scope with { IsReshaped = true };
         }

@@ -37,7 +37,9 @@ internal sealed class DeclaredMethodParser
         var parsed = new DeclaredMethodParser(method, entity, query).Parse(found);
         var errors = found.FindAll(fault => fault.Kind != FaultKind.Doubt);
         faults.AddRange(errors);
-        return errors.Count > 0 ? null : parsed with { Doubts = [.. found, .. ResultRules.Doubts(parsed, method.Name)] };
+        return errors.Count > 0
+            ? null
+            : parsed with { Doubts = [.. found, .. ResultRules.Doubts(parsed, method.Name)] };
     }
 
     private DerivedMethod Parse(List<Fault> faults)
@@ -135,7 +137,8 @@ internal sealed class DeclaredMethodParser
 
         if (criteria is not null)
         {
-            return criteria.Order.Count > 0 && _query.HasSort ? "Both OrderBy and Sort give the order. Keep one." : null;
+            var hasTwoOrders = criteria.Order.Count > 0 && _query.HasSort;
+            return hasTwoOrders ? "Both OrderBy and Sort give the order. Keep one." : null;
         }
 
         return _subjects.Find("OrderBy", Words.Between(0, _name.End)).Any(words => !IsNoun(words, subject))

@@ -2,7 +2,7 @@ namespace MongoRepo.Querying.Grammar;
 
 /// <summary>
 /// Finds <c>Distinct</c>, a limit and a property to return in the name of a method that has a <c>[Query]</c>. Such a
-/// name is free text, which needs no verb and no <c>By</c>, so a word counts only where it can hardly mean another thing.
+/// name is free text, which needs no verb and no <c>By</c>, so a word counts only where its meaning is plain.
 /// </summary>
 internal sealed class DeclaredSubjectParser(
     NameText name, IQueryProperty entity, Signature signature, DeclaredQuery query, Verb verb)
@@ -28,7 +28,8 @@ internal sealed class DeclaredSubjectParser(
         var selected = query.HasFields ? query.Selected : named;
         subject = WithLimit(named is null ? subject : subject with { Description = words }, named is not null, faults);
         RefuseLast(subject, faults);
-        return (subject with { IsDistinct = subject.IsDistinct && HasDistinctRows(subject, selected, faults) }, selected);
+        var isDistinct = subject.IsDistinct && HasDistinctRows(subject, selected, faults);
+        return (subject with { IsDistinct = isDistinct }, selected);
     }
 
     /// <summary>Each place in a stretch where a word stands whole, and is no part of a property's name.</summary>
