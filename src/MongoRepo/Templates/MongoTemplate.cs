@@ -287,12 +287,13 @@ internal sealed class MongoTemplate(
 
     private EntityCollection Of<T>() => runtime.CollectionOf(typeof(T), _place);
 
-    private EntityHomes Homes<T>() => new(runtime, typeof(T), _place);
+    private EntityHomes Homes<T>(SaveMode mode = SaveMode.Update) =>
+        new(runtime, typeof(T), _place, areInserted: mode == SaveMode.Insert);
 
     private async Task<T> Save<T>(T entity, SaveMode mode, Call call)
         where T : class
     {
-        var home = await Homes<T>().Of(entity, call).ConfigureAwait(false);
+        var home = await Homes<T>(mode).Of(entity, call).ConfigureAwait(false);
         return await home.Save(entity, mode, call).ConfigureAwait(false);
     }
 
@@ -300,7 +301,7 @@ internal sealed class MongoTemplate(
         where T : class
     {
         var all = Saves.ListOf(entities);
-        var homeOf = await Homes<T>().OfEach(all, call).ConfigureAwait(false);
+        var homeOf = await Homes<T>(mode).OfEach(all, call).ConfigureAwait(false);
         return await Saves.SaveAll(all, homeOf, mode, call).ConfigureAwait(false);
     }
 

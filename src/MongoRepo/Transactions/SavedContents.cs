@@ -33,16 +33,20 @@ internal sealed class SavedContents
     /// <summary>Notes a save, and says whether it is safe: it is new, or repeats what an attempt has saved.</summary>
     /// <param name="document">The entity's document.</param>
     /// <param name="entity">The instance.</param>
+    /// <param name="original">What it is known to be a copy of, if anything.</param>
     /// <param name="version">Its version before the save, if it has one.</param>
     /// <param name="content">A hash of all but its version and audit values.</param>
-    public bool Accepts(DocumentKey document, object entity, long? version, byte[] content)
+    public bool Accepts(DocumentKey document, object entity, object? original, long? version, byte[] content)
     {
         lock (_lock)
         {
-            if (!_documents.TryGetValue(document, out var history) || StartsAfresh(history, entity, version))
+            var history = _documents.GetValueOrDefault(document);
+            if (history is null || StartsAfresh(history, original ?? entity, version))
             {
-                _documents[document] = history = new History(entity, version, content) { Attempt = _attempt };
+                _documents[document] = history = new History(version, content) { Attempt = _attempt };
             }
+
+            history.Instances.UnionWith([entity, original ?? entity]);
 
             // From the content that the first attempt began with, this one goes the same way.
             if (history.Attempt != _attempt)
@@ -62,12 +66,12 @@ internal sealed class SavedContents
 
     // Another instance with the same version may be a `with` copy of the one that the last attempt changed.
     private bool StartsAfresh(History history, object entity, long? version) =>
-        !ReferenceEquals(history.Entity, entity) && (history.Attempt != _attempt || !history.IsReplayed)
+        !history.Instances.Contains(entity) && (history.Attempt != _attempt || !history.IsReplayed)
         && (history.FreshInAttempt == _attempt || version is null || version != history.Version);
 
-    private sealed class History(object entity, long? version, byte[] first)
+    private sealed class History(long? version, byte[] first)
     {
-        public object Entity { get; } = entity;
+        public HashSet<object> Instances { get; } = new(ReferenceEqualityComparer.Instance);
 
         public long? Version { get; } = version;
 

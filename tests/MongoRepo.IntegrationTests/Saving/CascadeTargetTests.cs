@@ -16,7 +16,21 @@ public sealed class CascadeTargetTests(bool tracks) : DatabaseTest
         public bool IsActive { get; set; } = true;
         public Guid Token { get; set; } = Guid.NewGuid();
         public DateTime Joined { get; set; } = DateTime.UtcNow;
+        public DateTime Expires { get; set; } = DateTime.UtcNow.AddDays(30);
+        public long SeenAt { get; set; } = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
         public List<string> Tags { get; set; } = [];
+    }
+
+    public sealed class Shop
+    {
+        public Shop(string id) => (Id, Slug) = (id, $"shop-{id}");
+
+        private Shop()
+        {
+        }
+
+        public string Id { get; set; } = "";
+        public string? Slug { get; set; }
     }
 
     public sealed record Coupon(string Id, [property: Required] string Code, [property: Version] int Version = 0);
@@ -26,6 +40,7 @@ public sealed class CascadeTargetTests(bool tracks) : DatabaseTest
         public string? Id { get; set; }
         [DbRef(Cascade = CascadeType.Save)] public Shopper? Shopper { get; set; }
         [DocumentReference(Cascade = CascadeType.Save)] public List<Ref<Coupon>> Coupons { get; set; } = [];
+        [DbRef(Cascade = CascadeType.Save)] public Shop? Shop { get; set; }
         [DbRef(Cascade = CascadeType.Insert)] public List<Shopper> Guests { get; set; } = [];
     }
 
@@ -48,6 +63,41 @@ public sealed class CascadeTargetTests(bool tracks) : DatabaseTest
 
         Assert.That(await Stored("shopper") == BsonDocument.Parse(Ann), Is.EqualTo(isKept));
         Assert.That((await Stored("basket"))["Shopper"]["$id"], Bson.Is("'s1'"));
+    }
+
+    [Test]
+    public async Task Save_TargetHasOnlyWhatItsClassGaveItAWhileAgo_IsNotWritten()
+    {
+        await Store("shopper", Ann);
+        await Store("shop", "{ _id: 'x', Slug: 'chosen' }");
+        var shopper = new Shopper { Id = "s1" };
+        (shopper.Expires, shopper.SeenAt) = (shopper.Expires.AddMinutes(-1), shopper.SeenAt - 60);
+
+        await Template.SaveAsync(new Basket { Shopper = shopper, Shop = new Shop("x") });
+
+        Assert.That(await Stored("shopper"), Bson.Is(Ann));
+        Assert.That((await Stored("shop"))["Slug"], Bson.Is("'chosen'"));
+    }
+
+    [Test]
+    public async Task SaveAll_TwoInstancesThatDifferOnlyInTheirNewTargets_AreRefused()
+    {
+        Basket[] baskets = [new() { Id = "b", Shopper = new() { Name = "a" } }, new() { Id = "b", Shopper = new() }];
+
+        await Assert.ThrowsAsync<MappingException>(() => Template.SaveAllAsync(baskets));
+
+        Assert.That(await AllStored("shopper"), Is.Empty);
+    }
+
+    [Test]
+    public async Task SaveAll_TwoEqualVersionedInstances_AreOneWrite()
+    {
+        await Store("coupon", "{ _id: 'c', Code: 'TEN', Version: 4 }");
+
+        var saved = await Template.SaveAllAsync([new Coupon("c", "SIX", 4), new Coupon("c", "SIX", 4)]);
+
+        Assert.That(saved, Is.All.EqualTo(new Coupon("c", "SIX", 5)));
+        Assert.That((await Stored("coupon"))["Version"], Bson.Is("5"));
     }
 
     [Test]

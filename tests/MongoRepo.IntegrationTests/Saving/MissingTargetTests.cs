@@ -11,7 +11,7 @@ public sealed class MissingTargetTests(bool tracks, bool omitsNulls) : DatabaseT
 {
     public sealed record Tag(int Id);
 
-    public sealed class Line
+    public sealed record Line
     {
         public int Count { get; set; }
         [DocumentReference] public Tag? Tag { get; set; }
@@ -29,6 +29,7 @@ public sealed class MissingTargetTests(bool tracks, bool omitsNulls) : DatabaseT
         [DocumentReference] public Dictionary<string, List<Tag>> Groups { get; set; } = [];
         public List<Line> Lines { get; set; } = [];
         public Pin Pin { get; set; }
+        public Line? Last { get; set; }
 
         [DocumentReference]
         [BsonDictionaryOptions(DictionaryRepresentation.ArrayOfDocuments)]
@@ -38,7 +39,7 @@ public sealed class MissingTargetTests(bool tracks, bool omitsNulls) : DatabaseT
     private const string Document = """
         { _id: 1, Text: 'a', Main: { $ref: 'tag', $id: 9, note: 'x' }, Tags: [8, 1, 9, 2], Named: { a: 1, b: 9 },
           Groups: { g: [9, 1] }, Lines: [{ Count: 1, Tag: 1 }, { Count: 2, Tag: 9 }], Pin: { Tag: 9, X: 1 },
-          Pairs: [{ k: 'p', v: 9 }] }
+          Last: { Count: 1, Tag: 9 }, Pairs: [{ k: 'p', v: 9 }] }
         """;
 
     private Post _post = null!;
@@ -100,6 +101,20 @@ public sealed class MissingTargetTests(bool tracks, bool omitsNulls) : DatabaseT
         Assert.That(
             new BsonArray { stored.GetValue("Main", BsonNull.Value), stored["Tags"], stored["Named"] },
             Bson.Is("[null, [8, 1, 2], { a: 1 }]"));
+    }
+
+    [TestCase(false)]
+    [TestCase(true)]
+    public async Task Save_EmbeddedObjectIsReplacedByItsCopy_KeepsItsReference(bool withACopy)
+    {
+        var before = _post with { };
+        _post.Last = _post.Last! with { Count = 2 };
+
+        await (withACopy ? Template.UpdateAsync(before, _post) : Template.SaveAsync(_post));
+
+        var expected = BsonDocument.Parse(Document);
+        expected["Last"]["Count"] = 2;
+        Assert.That(await Stored("post"), Bson.Is(expected));
     }
 
     [Test]

@@ -108,6 +108,18 @@ public sealed class OrphanTests(bool tracks) : DatabaseTest
     }
 
     [Test]
+    public async Task Update_NamesATargetThatLivesElsewhereByItsId_DoesNotDeleteIt()
+    {
+        await Store("other/item", "{ _id: 7 }");
+        await Raw("cart").UpdateOneAsync(
+            "{ _id: 2 }", $"{{ $set: {{ Items: [{{ $ref: 'item', $id: 7, $db: '{OtherDatabaseName}' }}] }} }}");
+
+        await Template.UpdateAsync(new Cart { Id = 2, Items = [new() { Id = 7 }] });
+
+        Assert.That(await AllStored("other/item"), Has.Count.EqualTo(1));
+    }
+
+    [Test]
     public async Task Save_DeleteOfAnOrphanFails_WritesNothing()
     {
         var cart = await Load(1);

@@ -25,6 +25,9 @@ public sealed class PartialEntityTests : DatabaseTest
 
         [Aggregation("{ $project: { Points: 1, Member: '$$ROOT' } }")]
         Task<Row> WrapAsync();
+
+        [Aggregation("{ $project: { Points: 1 } }", "{ $project: { Points: 1, Member: '$$ROOT' } }")]
+        Task<Row> CutAndWrapAsync();
     }
 
     public interface IBadges : IRepositoryBase<Badge>
@@ -47,6 +50,7 @@ public sealed class PartialEntityTests : DatabaseTest
             .GroupBy(it => it.Id).Single().First(),
         ["window"] = members => members.ScrollAsync(new Limit(1), ScrollPosition.Start).Result.Items[0],
         ["aggregation"] = members => members.BuildAsync().Result.Member,
+        ["aggregation, cut first"] = members => members.CutAndWrapAsync().Result.Member,
     };
 
     private static readonly Dictionary<string, Func<IMembers, Member>> Wholes = new()

@@ -16,6 +16,8 @@ public sealed class RetriedSaveTests(bool tracks) : DatabaseTest
 
     public sealed record Payment([property: DbRef(Cascade = CascadeType.Save)] Account From, string? Id = null);
 
+    public sealed record Tab(int Id, int Due);
+
     private Account _account = null!;
 
     protected override void Configure(MongoRepoOptions options) => options.TrackChanges = tracks;
@@ -30,6 +32,7 @@ public sealed class RetriedSaveTests(bool tracks) : DatabaseTest
     [TestCase("in place")]
     [TestCase("as a target")]
     [TestCase("in a copy")]
+    [TestCase("as a replacement")]
     [TestCase("back to where it was")]
     [TestCase("after a first save")]
     public async Task Retry_ChangesAnEarlierInstanceAgain_IsAConflictWithNothingWritten(string way)
@@ -44,7 +47,12 @@ public sealed class RetriedSaveTests(bool tracks) : DatabaseTest
             _account = way == "in a copy" ? _account with { } : _account;
             _account.IsFrozen ^= way == "back to where it was";
             _account.Balance -= way == "back to where it was" ? 0 : 10;
-            await Template.SaveAsync<object>(way == "as a target" ? new Payment(_account) : _account);
+            await (way switch
+            {
+                "as a target" => Template.SaveAsync(new Payment(_account)),
+                "as a replacement" => Template.ReplaceOneAsync("{}", _account),
+                _ => (Task)Template.SaveAsync(_account),
+            });
         }));
 
         Assert.That(error.Message, Does.Contain("Load the entity inside"));
@@ -81,6 +89,21 @@ public sealed class RetriedSaveTests(bool tracks) : DatabaseTest
         });
 
         Assert.That((await AllStored("account")).Select(it => it["Balance"].AsInt32), Is.EqualTo([80, 2]));
+    }
+
+    [TestCase(false)]
+    [TestCase(true)]
+    public async Task Retry_UpdatesTheCopyOfTheLastAttempt_WritesItsChangeOnceOrNotAtAll(bool changesAgain)
+    {
+        var tab = await Template.SaveAsync(new Tab(1, Due: 100));
+
+        var running = Retried(async () =>
+            tab = await Template.UpdateAsync(tab, tab with { Due = changesAgain ? tab.Due - 10 : 90 }));
+        await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        Assert.That(
+            running.Exception?.InnerException, changesAgain ? Is.TypeOf<OptimisticConcurrencyException>() : Is.Null);
+        Assert.That((await Stored("tab"))["Due"].AsInt32, Is.EqualTo(changesAgain ? 100 : 90));
     }
 
     private async Task Retried(Func<Task> work)

@@ -42,8 +42,14 @@ public sealed class TrackedPathTests : DatabaseTest
         public string? First { get; set; }
     }
 
-    public sealed class Splitter : IAfterLoadCallback<Legacy>
+    public sealed class Splitter : IAfterLoadCallback<Legacy>, IBeforeSaveCallback<Legacy>
     {
+        public Task BeforeSaveAsync(Legacy entity, BsonDocument document, CancellationToken cancellationToken)
+        {
+            document["Full"] = entity.First == "hide" ? "hidden" : document["Full"];
+            return Task.CompletedTask;
+        }
+
         public Task AfterLoadAsync(Legacy entity, CancellationToken cancellationToken)
         {
             (entity.First, entity.Full) = (entity.Full?.Split(' ')[0] ?? entity.First, null);
@@ -64,10 +70,6 @@ public sealed class TrackedPathTests : DatabaseTest
             "{ $set: { 'Home.City': 'c' } }"),
         ["object that was null"] = new(
             "Home: null", it => it.Home = new("c"), "{ $set: { Home: { City: 'c', Country: null } } }"),
-        ["object that only its initializer gave"] = new(
-            "Name: 'n'",
-            it => it.Home = it.Home! with { City = "c" },
-            "{ $set: { 'Home.City': 'c', 'Home.Country': 'NO' } }"),
         ["field of a subtype"] = new(
             "Pet: { _t: 'Cat', Name: 'a', Lives: 9 }", it => it.Pet = new Cat("a", 8), "{ $set: { 'Pet.Lives': 8 } }"),
         ["another subtype"] = new(
@@ -95,6 +97,7 @@ public sealed class TrackedPathTests : DatabaseTest
             "Free: { a: { b: 1, c: 2 } }", it => it.Free!["a"]["b"] = 1.0, "{ $set: { 'Free.a.b': 1.0 } }"),
         ["BsonDocument in another order"] = new(
             "Free: { a: 1 }", it => it.Free!.InsertAt(0, new("b", 2)), "{ $set: { Free: { b: 2, a: 1 } } }"),
+        ["inside an extra field"] = new("x: { a: 1, b: 2 }", it => it.Rest!["x"]["a"] = 3, "{ $set: { 'x.a': 3 } }"),
         ["extra fields"] = new(
             "x: 1, y: 2, 'a.b': 3",
             it => it.Rest = new() { { "y", 2 }, { "a.b", 3 }, { "z", 4 } },
@@ -132,6 +135,35 @@ public sealed class TrackedPathTests : DatabaseTest
         await Template.SaveAsync(profile);
 
         Assert.That((await Stored("profile")).ToBson(), Is.EqualTo(Parse($"Name: 'b', {Others}").ToBson()));
+    }
+
+    [Test]
+    public async Task Save_UsersEditAnObjectThatOnlyItsInitializerGave_TheirEditsMerge()
+    {
+        var (first, second) = (await Load("Name: 'n'"), (await Template.FindByIdAsync<Profile>(1))!);
+        first.Home = first.Home! with { City = "c" };
+        second.Home = second.Home! with { Country = "SE" };
+        var third = (await Template.FindByIdAsync<Profile>(1))!;
+        third.Home = third.Home! with { City = "d" };
+
+        await Template.SaveAsync(first);
+        Assert.That((await Template.FindByIdAsync<Profile>(1))!.Home, Is.EqualTo(new Address("c", "NO")));
+        await Template.SaveAsync(second);
+        await Template.SaveAsync(third);
+
+        Assert.That((await Template.FindByIdAsync<Profile>(1))!.Home, Is.EqualTo(new Address("d", "SE")));
+    }
+
+    [Test]
+    public async Task Save_CallbackStopsOverridingAField_StoresTheInstancesValue()
+    {
+        var legacy = await Template.SaveAsync(new Legacy { Id = 1, First = "hide", Full = "Ann Lee" });
+        Assert.That((await Stored("legacy"))["Full"], Bson.Is("'hidden'"));
+
+        legacy.First = "show";
+        await Template.SaveAsync(legacy);
+
+        Assert.That((await Stored("legacy"))["Full"], Bson.Is("'Ann Lee'"));
     }
 
     [TestCase("a.b")]

@@ -40,6 +40,20 @@ public sealed class TrackedSaveTests : DatabaseTest
     [TrackChanges]
     public sealed class Dog : Animal;
 
+    public sealed record Town(string Id, List<Member> Members);
+
+    public sealed class Page
+    {
+        public int Id { get; set; }
+        public string? Text { get; set; }
+        [LastModifiedBy] public string? Editor { get; set; }
+    }
+
+    private sealed class Ann : IAuditor<string>
+    {
+        public string CurrentUser => "ann";
+    }
+
     public interface IMembers : IRepository<Member>
     {
         Member FindByEmail(string email);
@@ -47,6 +61,9 @@ public sealed class TrackedSaveTests : DatabaseTest
 
         [Aggregation("{ $match: { _id: 1 } }")]
         Task<List<Member>> MatchAsync();
+
+        [Aggregation("{ $group: { _id: '$City', Members: { $push: '$$ROOT' } } }")]
+        Task<Town> GroupAsync();
     }
 
     private static readonly Dictionary<string, Func<IMembers, IMongoTemplate, Task<Member?>>> Loads = new()
@@ -57,6 +74,7 @@ public sealed class TrackedSaveTests : DatabaseTest
         ["window"] = async (members, _) => (await members.FindTop5ByOrderByIdAsync(ScrollPosition.Start)).Items[0],
         ["stream"] = async (members, _) => await members.StreamAllAsync().FirstAsync(),
         ["aggregation"] = async (members, _) => (await members.MatchAsync())[0],
+        ["aggregation, nested"] = async (members, _) => (await members.GroupAsync()).Members[0],
         ["LINQ"] = async (members, _) => await members.AsQueryable().FirstAsync(),
         ["LINQ, nested"] = async (members, _) =>
             (await members.AsQueryable().Select(it => new { it.Points, Whole = it }).FirstAsync()).Whole,
@@ -77,7 +95,8 @@ public sealed class TrackedSaveTests : DatabaseTest
 
     protected override void Configure(MongoRepoOptions options) => options.TrackChanges = true;
 
-    protected override void Register(MongoRepoBuilder builder) => builder.AddRepository<IMembers>();
+    protected override void Register(MongoRepoBuilder builder) =>
+        builder.AddRepository<IMembers>().Services.AddSingleton<IAuditor<string>, Ann>();
 
     private static string[] LoadNames() => [.. Loads.Keys];
 
@@ -127,6 +146,18 @@ public sealed class TrackedSaveTests : DatabaseTest
         var error = await Assert.ThrowsAsync<OptimisticConcurrencyException>(() => Template.SaveAsync(article));
 
         Assert.That(error.IsMissing, Is.False);
+    }
+
+    [Test]
+    public async Task Save_ByTheEditorThatWasLoaded_StillStoresThatEditor()
+    {
+        var page = await Template.SaveAsync(new Page { Id = 1 });
+        await Raw("page").UpdateOneAsync("{}", "{ $set: { Editor: 'bob' } }");
+
+        page.Text = "edited";
+        await Template.SaveAsync(page);
+
+        Assert.That((await Stored("page"))["Editor"], Bson.Is("'ann'"));
     }
 
     [Test]

@@ -15,6 +15,8 @@ public sealed class UpdateTests : DatabaseTest
         [CreatedDate] public DateTime Created { get; init; }
     }
 
+    public sealed record Rota(int Id, Dictionary<DayOfWeek, int> Hours);
+
     [Document("pets")]
     public class Pet
     {
@@ -138,6 +140,17 @@ public sealed class UpdateTests : DatabaseTest
             : Customers.UpdateAsync(before, after));
 
         Assert.That(await Customers.FindByIdAsync("c"), Is.EqualTo(after));
+    }
+
+    [Test]
+    public async Task UpdateWithACopy_KeyIsStoredInAnotherForm_LoadsEqual()
+    {
+        await Store("rota", "{ _id: 1, Hours: { '1': 5 } }");
+        var before = (await Template.FindByIdAsync<Rota>(1))!;
+
+        var after = await Template.UpdateAsync(before, before with { Hours = new() { [DayOfWeek.Monday] = 6 } });
+
+        Assert.That((await Template.FindByIdAsync<Rota>(1))!.Hours, Is.EqualTo(after.Hours));
     }
 
     [Test]

@@ -12,9 +12,9 @@ namespace MongoRepo.Mapping.Changes;
 /// its own earlier encoding, so a value that is stored in another form is no change. The stored document only decides
 /// where a path can go down.
 /// </summary>
-internal sealed class ChangeDetector(EntityModel entity)
+internal sealed class ChangeDetector(EntityModel entity, Snapshot snapshot)
 {
-    public List<FieldChange> Detect(Snapshot snapshot, ArraySegment<byte> document) => Compare(
+    public List<FieldChange> Detect(ArraySegment<byte> document) => Compare(
         DocumentShape.OfEntity(entity),
         before: EncodedValue.OfDocument(snapshot.Instance).FieldsByName(),
         now: EncodedValue.OfDocument(document).FieldsByName(),
@@ -89,7 +89,7 @@ internal sealed class ChangeDetector(EntityModel entity)
 
         if (stored is null)
         {
-            return CompareWithMissing(serializer!, now, unsavedPaths);
+            return CompareWithMissing(serializer!, earlier, now, unsavedPaths);
         }
 
         var (beforeFields, nowFields) = (earlier.FieldsByName(), now.FieldsByName());
@@ -101,14 +101,19 @@ internal sealed class ChangeDetector(EntityModel entity)
             return null;
         }
 
-        return new InnerChanges(changes, IsStored: true, TypeNameIn(storedFields, shape));
+        var isAssumed = shape.ParsesKeys && snapshot.Stored is null;
+        return new InnerChanges(changes, IsStored: true, TypeNameIn(storedFields, shape))
+        {
+            AssumedKeys = isAssumed ? [.. changes.Select(change => change.Name).Where(beforeFields.ContainsKey)] : [],
+        };
 
         // The key 501 may be stored as "00501", which a path to "501" would leave in place.
         bool IsOfUnstoredKey(FieldChange change) =>
             beforeFields.ContainsKey(change.Name) && !storedFields.ContainsKey(change.Name);
     }
 
-    private InnerChanges? CompareWithMissing(IBsonSerializer serializer, EncodedValue now, List<string[]> unsavedPaths)
+    private InnerChanges? CompareWithMissing(
+        IBsonSerializer serializer, EncodedValue before, EncodedValue now, List<string[]> unsavedPaths)
     {
         if (LoadedFromEmpty(serializer) is not { } empty
             || DocumentShape.Of(serializer, empty, now, entity.Mapping) is not { } shape)
@@ -116,13 +121,19 @@ internal sealed class ChangeDetector(EntityModel entity)
             return null;
         }
 
-        var (nothing, nowFields) = (new Fields(), now.FieldsByName());
-        var changes = Compare(shape, empty.FieldsByName(), nowFields, nothing, unsavedPaths);
+        var nowFields = now.FieldsByName();
+        var changes = Compare(shape, empty.FieldsByName(), nowFields, stored: [], unsavedPaths);
 
         // Only setting a field makes the document around it.
-        return changes.Exists(change => change.Value is not null)
-            && (!shape.IsOrdered || KeepsItsOrder(nothing, nowFields))
-            ? new InnerChanges(changes, IsStored: false, TypeNameIn(nothing, shape))
-            : null;
+        if (changes.TrueForAll(change => change.Value is null) || (shape.IsOrdered && !KeepsItsOrder([], nowFields)))
+        {
+            return null;
+        }
+
+        var initial = before.FieldsByName();
+        return new InnerChanges(changes, IsStored: false, TypeNameIn([], shape))
+        {
+            IfMadeSince = before.IsSameAs(empty) ? null : Compare(shape, initial, nowFields, initial, unsavedPaths),
+        };
     }
 }

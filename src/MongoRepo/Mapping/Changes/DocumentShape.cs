@@ -21,6 +21,9 @@ internal sealed class DocumentShape
     /// <summary>Whether two values with the same fields in another order differ.</summary>
     public bool IsOrdered { get; private init; }
 
+    /// <summary>Whether several names can be read as one key, as "501" and "00501" are.</summary>
+    public bool ParsesKeys { get; private init; }
+
     /// <summary>The field that chooses the class, where there are several.</summary>
     public string? TypeField { get; private init; }
 
@@ -49,6 +52,7 @@ internal sealed class DocumentShape
             IKeyedSerializer pairs => new()
             {
                 _values = pairs.ChildSerializer,
+                ParsesKeys = pairs.KeySerializer.ValueType != typeof(string),
                 IsOrdered = pairs.ValueType.IsMadeFrom(typeof(OrderedDictionary<,>)),
             },
             BsonDocumentSerializer or BsonValueCSharpNullDocumentSerializer<BsonDocument> =>
@@ -59,7 +63,9 @@ internal sealed class DocumentShape
     }
 
     /// <summary>The serializer of a field's value, or null where that is not known.</summary>
-    public IBsonSerializer? SerializerOf(string name) => _values ?? _members?.FindField(name)?.Serializer;
+    public IBsonSerializer? SerializerOf(string name) => _values
+        ?? _members?.FindField(name)?.Serializer
+        ?? (_members?.CatchAll is null ? null : BsonDocumentSerializer.Instance);
 
     /// <summary>Whether the value shows this field if it has it, so that its absence means its removal.</summary>
     public bool Maps(string name) =>

@@ -58,4 +58,14 @@ internal sealed record FieldChange(string Name, EncodedValue? Value)
 /// <param name="Fields">The changes.</param>
 /// <param name="IsStored">Whether it is stored as a document. If not, it is missing, and the changes make it.</param>
 /// <param name="TypeName">The field that names its class, as it is stored, where it can have several.</param>
-internal sealed record InnerChanges(IReadOnlyList<FieldChange> Fields, bool IsStored, BsonElement? TypeName);
+internal sealed record InnerChanges(IReadOnlyList<FieldChange> Fields, bool IsStored, BsonElement? TypeName)
+{
+    /// <summary>The keys that are only assumed to be stored under the names that the changes give them.</summary>
+    public IReadOnlyList<string> AssumedKeys { get; init; } = [];
+
+    /// <summary>
+    /// Where the changes also fill a missing object with its initial values, the application's own changes. They are
+    /// all that is due if somebody else has made the object since.
+    /// </summary>
+    public IReadOnlyList<FieldChange>? IfMadeSince { get; init; }
+}

@@ -10,6 +10,7 @@ internal sealed class Remainder
 {
     private Dictionary<string, (BsonValue Stored, BsonValue Known)>? _structs;
     private Dictionary<string, MissingReferences>? _missing;
+    private Dictionary<string, object>? _embedded;
 
     /// <summary>The unknown fields, each with its place among all the document's fields.</summary>
     public List<(int Position, BsonElement Element)> Fields { get; } = [];
@@ -17,6 +18,13 @@ internal sealed class Remainder
     public void KeepMissing(string field, MissingReferences missing) => (_missing ??= [])[field] = missing;
 
     public MissingReferences? MissingIn(string field) => _missing?.GetValueOrDefault(field);
+
+    /// <summary>Keeps an embedded object that has missing references, for a copy that takes its place.</summary>
+    public void KeepEmbedded(string field, object loaded) => (_embedded ??= [])[field] = loaded;
+
+    public object? EmbeddedIn(string field) => _embedded?.GetValueOrDefault(field);
+
+    public Remainder OnlyMissingReferences() => new() { _missing = _missing, _embedded = _embedded };
 
     /// <summary>Keeps a member's stored value, and the part of it that the member's structs map.</summary>
     public void KeepStructs(string field, BsonValue stored, BsonValue known) =>

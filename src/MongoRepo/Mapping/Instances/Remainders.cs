@@ -12,5 +12,14 @@ internal sealed class Remainders
     public void Keep(object instance, Remainder remainder) =>
         LazyInitializer.EnsureInitialized(ref _table, () => []).AddOrUpdate(instance, remainder);
 
+    /// <summary>Gives a copy that has no remainder that of its original, or the part of it that is asked for.</summary>
+    public void Share(object original, object copy, Func<Remainder, Remainder>? part = null)
+    {
+        if (Of(original) is { } remainder && Of(copy) is null)
+        {
+            Keep(copy, part?.Invoke(remainder) ?? remainder);
+        }
+    }
+
     public Remainder? Of(object instance) => _table?.TryGetValue(instance, out var found) == true ? found : null;
 }

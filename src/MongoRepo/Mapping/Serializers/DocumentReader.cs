@@ -76,6 +76,7 @@ internal sealed class DocumentReader<T>
             var read = _fields.IsMatchedOnSave(member) ? nameof(FieldCursor.ReadKey)
                 : member.EagerReference is not null ? nameof(FieldCursor.ReadReferences)
                 : _fields.KeepsStructFields(member) ? nameof(FieldCursor.ReadStructs)
+                : member.Serializer is IDocumentSerializer { References.Count: > 0 } ? nameof(FieldCursor.ReadReferrer)
                 : nameof(FieldCursor.Read);
             return SwitchCase(slots[member].Fill(Call(cursor, read, [member.Type], codec)), Constant(index));
         });

@@ -98,6 +98,15 @@ internal sealed class DocumentSerializer<T>(MappingModel mapping, bool isRoot)
             : this;
     }
 
+    public void HandOnMissingReferences(object loaded, object successor)
+    {
+        if (loaded.GetType() == successor.GetType())
+        {
+            mapping.GetDocumentSerializer(loaded.GetType(), isRoot).Remainders
+                .Share(loaded, successor, remainder => remainder.OnlyMissingReferences());
+        }
+    }
+
     public object ReadExact(BsonDeserializationContext context, string? typeField, object? shell) =>
         Reader.Read(context, typeField, shell)!;
 

@@ -118,6 +118,20 @@ internal struct FieldCursor
         return value;
     }
 
+    /// <summary>Reads an embedded object that holds references.</summary>
+    public TValue ReadReferrer<TValue>(ValueCodec<TValue> codec)
+    {
+        var unresolved = (_context.Reader as LoadingReader)?.Unresolved;
+        var before = unresolved?.Count;
+        var value = Read(codec);
+        if (unresolved?.Count > before && value is not null)
+        {
+            (_remainder ??= new()).KeepEmbedded(_field, value);
+        }
+
+        return value;
+    }
+
     /// <summary>Gives the unknown fields as a value for the catch-all member.</summary>
     public readonly object Catch()
     {

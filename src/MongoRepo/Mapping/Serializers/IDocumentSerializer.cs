@@ -22,6 +22,9 @@ internal interface IDocumentSerializer : IBsonDocumentSerializer
     /// </summary>
     BsonElement? TypeNameAs(Type declared);
 
+    /// <summary>Lets an object that has taken a loaded one's place keep the references that it could not see.</summary>
+    void HandOnMissingReferences(object loaded, object successor);
+
     /// <summary>The serializer of the type that the document at the reader names.</summary>
     IDocumentSerializer ActualFor(IBsonReader reader);
 

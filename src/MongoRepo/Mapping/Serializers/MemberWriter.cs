@@ -37,6 +37,11 @@ internal sealed class MemberWriter<TOwner, TValue>(MemberModel model) : MemberWr
             return false;
         }
 
+        if (remainder?.EmbeddedIn(Model.FieldName) is { } loaded && value is not null)
+        {
+            ((IDocumentSerializer)Model.Serializer).HandOnMissingReferences(loaded, value);
+        }
+
         context.Writer.WriteName(Model.FieldName);
         if (remainder?.HasStructs(Model.FieldName) == true)
         {

@@ -10,6 +10,9 @@ internal sealed class KeptTargets
 {
     private readonly HashSet<LinkTarget> _targets = [];
 
+    // A target that was not loaded does not know that it lives elsewhere, so its new reference may point beside it.
+    private readonly HashSet<(ReferenceModel Member, BsonValue Key)> _keys = [];
+
     // One document may be referred to by its id here, and by another key there.
     private readonly HashSet<ReferenceModel> _byOtherKeys = [];
 
@@ -18,13 +21,15 @@ internal sealed class KeptTargets
     public void Add(StoredReference reference)
     {
         _targets.Add(reference.Link.Target);
+        _keys.Add((reference.Model, reference.Link.Key));
         if (!reference.Model.Key.IsId)
         {
             _byOtherKeys.Add(reference.Model);
         }
     }
 
-    public bool Contains(StoredReference reference) => _targets.Contains(reference.Link.Target);
+    public bool Contains(StoredReference reference) =>
+        _targets.Contains(reference.Link.Target) || _keys.Contains((reference.Model, reference.Link.Key));
 
     public bool Contains(Node node)
     {

@@ -14,7 +14,7 @@ internal sealed record AggregateCommand(IReadOnlyList<BsonDocument> Stages) : Re
 
     public override bool GivesWholeDocuments => !Reshapes;
 
-    public override bool MayNestWholeDocuments => !Reshapes || Stages.Any(NamesWholeDocuments);
+    public override bool MayNestWholeDocuments => !Reshapes || WholeDocumentStages.MayNest(Stages);
 
     public override bool Joins => Stages.Any(stage => stage.Contains("$lookup") || stage.Contains("$unionWith"));
 
@@ -68,13 +68,4 @@ internal sealed record AggregateCommand(IReadOnlyList<BsonDocument> Stages) : Re
 
         return [.. stages, .. LastStages];
     }
-
-    private static bool NamesWholeDocuments(BsonValue part) => part switch
-    {
-        BsonString text => text.Value is "$$ROOT" or "$$CURRENT",
-        BsonArray items => items.Any(NamesWholeDocuments),
-        BsonDocument fields => fields.Names.Any(name => name is "$lookup" or "$graphLookup" or "$facet")
-            || fields.Values.Any(NamesWholeDocuments),
-        _ => false,
-    };
 }

@@ -60,5 +60,5 @@ internal static class LoadedStates
 
     // They are no reason to write, or every save would. But they go with the next change, which may build on them.
     private static List<string[]> ChangedByCallbacks(EntityModel model, Snapshot? before, byte[] after) =>
-        before is null ? [] : [.. FieldChange.PathsOf(new ChangeDetector(model).Detect(before, after))];
+        before is null ? [] : [.. FieldChange.PathsOf(new ChangeDetector(model, before).Detect(after))];
 }

@@ -12,7 +12,7 @@ namespace MongoRepo.Operations.Saving;
 /// <param name="declared">The type that the entities are passed as.</param>
 /// <param name="place">What the caller has chosen in place of their own database and collection.</param>
 /// <param name="areInserted">Whether they are to get new documents, so that there are none to look for.</param>
-internal sealed class EntityHomes(MongoRuntime runtime, Type declared, Place place, bool areInserted = false)
+internal sealed class EntityHomes(MongoRuntime runtime, Type declared, Place place, bool areInserted)
 {
     private bool IsEntity => declared != typeof(object)
         && (declared == typeof(BsonDocument)

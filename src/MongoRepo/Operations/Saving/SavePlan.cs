@@ -17,6 +17,9 @@ internal sealed class SavePlan(List<PendingWrite> passed)
     /// <summary>Whether the writes belong together, because one was reached from another.</summary>
     public bool IsCascade => Writes.Count > 1 && Heights is not null;
 
+    /// <summary>The skipped instances that equal a written one of their document, and are due its version.</summary>
+    public List<(PendingWrite Twin, PendingWrite Written)>? Twins { get; set; }
+
     /// <summary>The orphans that have been deleted, where a callback waits for them.</summary>
     public List<object>? DeletedOrphans { get; set; }
 

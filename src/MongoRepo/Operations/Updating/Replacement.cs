@@ -26,6 +26,7 @@ internal sealed class Replacement(EntityCollection collection, FindCommand query
     {
         WriteCollector.RefusePartial(_write);
         await _write.Lifecycle.BeforeConvert.Run(entity, call).ConfigureAwait(false);
+        RetryCheck.RefuseRepeatedChanges(new SavePlan([_write]));
         collection.Runtime.Lifecycles.Validator?.Validate([entity]);
         var document = BsonBytes.Decode(new ReferenceWriter(collection, entity, isDraft: false).Encode());
         await _write.Lifecycle.BeforeSave.Run(entity, call, document).ConfigureAwait(false);
@@ -58,7 +59,13 @@ internal sealed class Replacement(EntityCollection collection, FindCommand query
 
         if (!_write.Model.IsNew(entity))
         {
-            _write.Encoded = _write.Model.KeepsSnapshot ? _write.Drafted() : null;
+            // Its id and stamps have changed since any earlier draft.
+            _write.Encoded = null;
+            if (_write.Model.KeepsSnapshot)
+            {
+                _write.Draft();
+            }
+
             WriteSettler.NoteState(_write, isCertain: true);
         }
 

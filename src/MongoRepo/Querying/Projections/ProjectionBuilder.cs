@@ -99,8 +99,17 @@ internal sealed class ProjectionBuilder(EntityModel entity)
         var isAlike = source?.Type == member.Type && source.Serializer.Innermost() is not IReferenceSerializer &&
             member.Mark<ConverterAttribute>() is null;
         var field = source is { IsId: false, IsCatchAll: false } ? source.FieldName : member.FieldName;
-        return new MemberModel(member.Map, member.Info, field, isAlike ? source!.Serializer : member.Serializer);
+        var serializer = isAlike ? source!.Serializer : WithEntities(member.Serializer);
+        return new MemberModel(member.Map, member.Info, field, serializer);
     }
+
+    // The entities that a pipeline puts inside its rows are loaded like any other.
+    private IBsonSerializer WithEntities(IBsonSerializer serializer) => serializer switch
+    {
+        IDocumentSerializer when serializer.ValueType == entity.Type => entity.Serializer,
+        ICollectionSerializer items => items.WithChildSerializer(WithEntities(items.ChildSerializer)),
+        _ => serializer,
+    };
 
     private IBsonSerializer? Adapt(IBsonSerializer stored, Type wanted, string field)
     {

@@ -13,7 +13,6 @@ internal sealed class CascadeWalk(SavePlan plan, SaveTurn turn)
     private readonly HashSet<object> _converted = new(ReferenceEqualityComparer.Instance);
     private readonly Queue<Visit> _undecided = new();
     private readonly List<Visit> _onlyIfAbsent = [];
-    private readonly IdOnlyTargets _idOnly = new();
 
     /// <summary>Fills in the plan, or gives false where another save is in the way.</summary>
     public async ValueTask<bool> TryWalk(Call call)
@@ -59,7 +58,7 @@ internal sealed class CascadeWalk(SavePlan plan, SaveTurn turn)
     }
 
     private static bool MayBeDeleted(Visit visit) =>
-        visit is { Write: { IsSkipped: true, Snapshot: { } snapshot } write, Via: not null, IsSaved: true }
+        visit is { Write: { IsSkipped: true, Snapshot: { } snapshot } write, Via: not null }
         && snapshot.Deletions != write.Collection.Deletions.Count;
 
     private void Follow(Visit owner, List<CascadeTarget> targets)
@@ -123,7 +122,7 @@ internal sealed class CascadeWalk(SavePlan plan, SaveTurn turn)
         }
 
         var targets = write.Draft();
-        if (!isStored && _idOnly.HoldsNothingElse(write, visit.Via!.Value.Reference.Key))
+        if (!isStored && IdOnlyTargets.HoldsNothingElse(write, visit.Via!.Value.Reference.Key))
         {
             write.Mode = SaveMode.InsertIfAbsent;
             _onlyIfAbsent.Add(visit);

@@ -33,22 +33,22 @@ internal static class EarlierInstance
             throw WriteConflicts.Of(after, WriteConflicts.TwoVersions(after.Collection, model));
         }
 
+        // Either may be the loaded one, and what it has kept of its document is no difference.
         var remainders = model.Documents.Remainders;
-        if (remainders.Of(before) is { } remainder && remainders.Of(after.Entity) is null)
-        {
-            remainders.Keep(after.Entity, remainder);
-        }
+        remainders.Share(before, after.Entity);
+        remainders.Share(after.Entity, before);
 
+        // This stays out of the journal. After a failure or a rollback, the copy has to know what it has yet to write.
         var earlier = new PendingWrite(after.Collection, before, index: 0, SaveMode.Update);
         var known = earlier.State ?? new EntityState();
-        after.SetState(known with
+        model.Mapping.States.Set(after.Entity, known with
         {
             Id = model.Id.Member.GetValue(after.Entity),
             IsIdAccepted = true,
             IsStored = true,
             Place = after.Place,
             ShardKey = known.ShardKey ?? model.ShardKey?.Match(BsonBytes.Decode(earlier.Drafted())),
-            Snapshot = earlier.Baseline ?? new Snapshot(earlier.Drafted()),
+            Snapshot = earlier.Snapshot ?? new Snapshot(earlier.Drafted()),
             Unconfirmed = own?.Unconfirmed,
         });
     }

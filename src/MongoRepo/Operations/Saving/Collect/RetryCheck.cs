@@ -10,7 +10,7 @@ namespace MongoRepo.Operations.Saving.Collect;
 /// </summary>
 internal static class RetryCheck
 {
-    public static void RefuseRepeatedChanges(SavePlan plan)
+    public static void RefuseRepeatedChanges(SavePlan plan, object? before = null)
     {
         if (plan.Runtime.Ambient.Transaction is not { } transaction)
         {
@@ -20,7 +20,8 @@ internal static class RetryCheck
         foreach (var write in plan.Reached)
         {
             var (model, entity) = (write.Model, write.Entity);
-            if ((model.Version is null && !model.IsTracked) || model.IsNew(entity))
+            var isGuarded = model.Version is not null || model.IsTracked || write.Mode == SaveMode.UpdateDifferences;
+            if (!isGuarded || model.IsNew(entity))
             {
                 continue;
             }
@@ -32,7 +33,9 @@ internal static class RetryCheck
             }
 
             var document = (write.Collection.Database, write.Collection.Name, write.StoredId);
-            if (!transaction.SavedContents.Accepts(document, entity, model.Version?.Of(entity), ContentOf(write)))
+            var original = write.Mode == SaveMode.UpdateDifferences ? before : null;
+            var version = model.Version?.Of(entity);
+            if (!transaction.SavedContents.Accepts(document, entity, original, version, ContentOf(write)))
             {
                 throw WriteConflicts.Of(write, WriteConflicts.ChangedAgain(write.Collection, model));
             }

@@ -15,11 +15,11 @@ internal static class RivalInstances
             var writtenTargets = plan.Reached == plan.Passed
                 ? []
                 : plan.Reached.Except(plan.Passed).Where(target => !target.IsSkipped);
-            RefuseAmong(plan.Passed.Concat(writtenTargets).Where(write => !write.Model.IsNew(write.Entity)));
+            RefuseAmong(plan, plan.Passed.Concat(writtenTargets).Where(write => !write.Model.IsNew(write.Entity)));
         }
     }
 
-    private static void RefuseAmong(IEnumerable<PendingWrite> writes)
+    private static void RefuseAmong(SavePlan plan, IEnumerable<PendingWrite> writes)
     {
         var first = new Dictionary<((string, string), BsonValue), PendingWrite>();
         foreach (var write in writes)
@@ -39,15 +39,29 @@ internal static class RivalInstances
             {
                 (other.IsSkipped, first[document]) = (true, write);
             }
-            else if (!write.Drafted().AsSpan().SequenceEqual(other.Drafted()))
+            else if (!AreAlike(write, other))
             {
                 throw new MappingException(
                     "This save reaches two differing instances of one document, and one would overwrite the other. " +
                     "Make the changes in one instance.").In(write.Collection.Name, EntityId.Display(write.StoredId));
             }
+            else if (write is { IsSkipped: false, Model.Version: not null } && !other.IsSkipped)
+            {
+                // The second write would conflict with the first.
+                write.IsSkipped = true;
+                (plan.Twins ??= []).Add((write, other));
+            }
         }
     }
 
+    // In a draft, every target that has no id yet looks the same.
+    private static bool AreAlike(PendingWrite one, PendingWrite other) =>
+        NewTargetsOf(one).SequenceEqual(NewTargetsOf(other), ReferenceEqualityComparer.Instance)
+        && one.Drafted().AsSpan().SequenceEqual(other.Drafted());
+
+    private static List<object> NewTargetsOf(PendingWrite write) =>
+        [.. write.Draft().Where(target => target.Stored.IsBsonMinKey).Select(target => target.Entity)];
+
     private static bool IsOnlyAnId(PendingWrite write) =>
-        write.Mode == SaveMode.InsertIfAbsent && new IdOnlyTargets().HoldsNothingElse(write, key: null);
+        write.Mode == SaveMode.InsertIfAbsent && IdOnlyTargets.HoldsNothingElse(write, key: null);
 }

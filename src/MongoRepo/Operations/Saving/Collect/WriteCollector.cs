@@ -38,7 +38,7 @@ internal static class WriteCollector
         }
 
         RivalInstances.Refuse(plan);
-        RetryCheck.RefuseRepeatedChanges(plan);
+        RetryCheck.RefuseRepeatedChanges(plan, before);
         plan.Writes = plan.Reached.Exists(write => write.IsSkipped)
             ? plan.Reached.FindAll(write => !write.IsSkipped)
             : plan.Reached;

@@ -7,8 +7,10 @@ namespace MongoRepo.Operations.Saving.Encode;
 /// <summary>Writes changes as <c>$set</c> and <c>$unset</c>, with dotted paths.</summary>
 internal static class UpdateOperators
 {
-    public static bool CanAddress(IEnumerable<FieldChange> changes) => changes.All(change =>
-        FieldChange.IsAddressable(change.Name) && (change.Inner is null || CanAddress(change.Inner.Fields)));
+    /// <summary>Whether paths can name the fields, and no change depends on what is stored.</summary>
+    public static bool CanExpress(IEnumerable<FieldChange> changes) => changes.All(change =>
+        FieldChange.IsAddressable(change.Name)
+        && (change.Inner is not { } inner || (inner.IfMadeSince is null && CanExpress(inner.Fields))));
 
     public static BsonDocument For(List<FieldChange> changes)
     {
@@ -59,6 +61,10 @@ internal static class UpdateOperators
                 }
 
                 filter.Merge(Preconditions(inner.Fields, $"{path}."));
+                foreach (var key in inner.AssumedKeys.Where(FieldChange.IsAddressable))
+                {
+                    filter.Merge(new BsonDocument($"{path}.{key}", new BsonDocument("$exists", true)));
+                }
             }
         }
 

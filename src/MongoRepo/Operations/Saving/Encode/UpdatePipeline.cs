@@ -7,8 +7,8 @@ using MongoRepo.Mapping.Encoded;
 namespace MongoRepo.Operations.Saving.Encode;
 
 /// <summary>
-/// Writes changes as a pipeline, for a dictionary key that no path can name: one that is empty, has a dot or starts
-/// with a dollar. Every name and value in it is a literal.
+/// Writes changes as a pipeline, where operators cannot: for a dictionary key that is empty, has a dot or starts with
+/// a dollar, and for an object that was missing and has initial values. Every name and value in it is a literal.
 /// </summary>
 internal static class UpdatePipeline
 {
@@ -49,7 +49,12 @@ internal static class UpdatePipeline
 
         var (name, variable) = ($"level{depth}", $"$$level{depth}");
         var merged = Merged(inner.Fields, variable, depth);
-        if (!inner.IsStored)
+        if (inner.IfMadeSince is { } own)
+        {
+            var made = Merged(inner.Fields, Literal(new BsonDocument()), depth);
+            merged = Operator("$cond", HasType(variable, "object"), Merged(own, variable, depth), made);
+        }
+        else if (!inner.IsStored)
         {
             stored = Operator("$ifNull", stored, Literal(new BsonDocument()));
         }
@@ -64,7 +69,7 @@ internal static class UpdatePipeline
     }
 
     // $mergeObjects leaves each field that it replaces in its place.
-    private static BsonDocument Merged(IReadOnlyList<FieldChange> changes, string stored, int depth)
+    private static BsonDocument Merged(IReadOnlyList<FieldChange> changes, BsonValue stored, int depth)
     {
         var removed = new BsonArray(changes.Where(change => change.Value is null).Select(change => change.Name));
         var others = new BsonDocument
@@ -94,7 +99,7 @@ internal static class UpdatePipeline
         return Operator("$cond", HasType(stored, "object"), Operator("$eq", name, Literal(type.Value)), false);
     }
 
-    private static BsonDocument FieldOf(string document, string name) =>
+    private static BsonDocument FieldOf(BsonValue document, string name) =>
         new("$getField", new BsonDocument { { "field", Literal(name) }, { "input", document } });
 
     private static BsonDocument HasType(string value, string type) =>

@@ -46,7 +46,7 @@ internal static class WriteRequests
             };
         }
 
-        if (!UpdateOperators.CanAddress(update.Changes))
+        if (!UpdateOperators.CanExpress(update.Changes))
         {
             return UpdatePipeline.Request(filter, update.Changes, failsByName: !isAlone);
         }

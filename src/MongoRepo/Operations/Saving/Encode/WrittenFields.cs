@@ -1,3 +1,4 @@
+using MongoRepo.Mapping;
 using MongoRepo.Mapping.Changes;
 using MongoRepo.Mapping.Encoded;
 using MongoRepo.Mapping.Instances;
@@ -11,7 +12,9 @@ internal static class WrittenFields
     public static List<FieldChange> Of(PendingWrite write)
     {
         var baseline = write.Update?.Baseline;
-        var changes = baseline is null ? All(write) : Differences(write, baseline, write.Document.Bytes);
+        var changes = baseline is null
+            ? All(write)
+            : Differences(write, WithStamps(baseline, write), write.Document.Bytes);
         var isWholeDocument = baseline is null && (write.Model.IsUntyped || write.Kind == WriteKind.Insert);
         if (!isWholeDocument && changes.Find(change => !FieldChange.IsAddressable(change.Name)) is { } pathLike)
         {
@@ -25,7 +28,7 @@ internal static class WrittenFields
 
     public static List<FieldChange> Differences(PendingWrite write, Snapshot snapshot, ArraySegment<byte> document)
     {
-        var changes = new ChangeDetector(write.Model).Detect(snapshot, document);
+        var changes = new ChangeDetector(write.Model, snapshot).Detect(document);
         var typeField = write.Collection.Entity.TypeField;
         changes.RemoveAll(change => change.Name == typeField || IsInsertOnly(write, change.Name));
         return changes;
@@ -43,6 +46,13 @@ internal static class WrittenFields
             : null;
         return field == "_id" || field == keptTypeField || write.Audit.IsCreation(field);
     }
+
+    // The editor may be the one that was loaded, and yet not the one that is stored.
+    private static Snapshot WithStamps(Snapshot baseline, PendingWrite write) => !write.Audit.Any
+        ? baseline
+        : baseline with { UnsavedPaths = [.. baseline.UnsavedPaths, .. write.Model.Stamps.Select(PathOf)] };
+
+    private static string[] PathOf(MemberModel member) => [member.FieldName];
 
     private static List<FieldChange> All(PendingWrite write)
     {

@@ -5,6 +5,7 @@ using MongoRepo.Mapping.Encoded;
 using MongoRepo.Mapping.Instances;
 using MongoRepo.Operations.Deleting;
 using MongoRepo.Operations.Saving.Collect;
+using MongoRepo.Operations.Saving.Encode;
 
 namespace MongoRepo.Operations.Saving.Settle;
 
@@ -20,6 +21,7 @@ internal static class WriteSettler
             await CreatedValues.Read(plan.Writes, call).ConfigureAwait(false);
         }
 
+        plan.Twins?.ForEach(pair => StampAlike(pair.Twin, pair.Written));
         turn.Dispose();
         foreach (var write in plan.Writes)
         {
@@ -81,25 +83,41 @@ internal static class WriteSettler
         }
     }
 
-    private static Snapshot? NextSnapshot(PendingWrite write) => write.Encoded is not { } encoded
-        ? null
-        : new Snapshot(encoded)
-        {
-            Stored = write.Model.IsTracked ? NextStored(write, encoded) : null,
-            Deletions = write.Collection.Deletions.Count,
-        };
-
-    private static byte[]? NextStored(PendingWrite write, byte[] encoded)
+    private static void StampAlike(PendingWrite twin, PendingWrite written)
     {
+        foreach (var stamp in written.IsUndone ? [] : written.Model.Stamps)
+        {
+            twin.SetMember(stamp, stamp.GetValue(written.Entity));
+        }
+    }
+
+    private static Snapshot? NextSnapshot(PendingWrite write)
+    {
+        if (write.Encoded is not { } encoded)
+        {
+            return null;
+        }
+
+        var snapshot = new Snapshot(encoded) { Deletions = write.Collection.Deletions.Count };
         var isAsEncoded = write.Document.Bytes.AsSpan().SequenceEqual(encoded);
-        return write.Update?.Baseline switch
+
+        // Where a callback has stored another value than the instance's, its next run may not.
+        var overridden = isAsEncoded ? [] : WrittenFields.Differences(write, snapshot, write.Document.Bytes);
+        return snapshot with
+        {
+            Stored = write.Model.IsTracked ? NextStored(write, encoded, isAsEncoded) : null,
+            UnsavedPaths = [.. FieldChange.PathsOf(overridden)],
+        };
+    }
+
+    private static byte[]? NextStored(PendingWrite write, byte[] encoded, bool isAsEncoded) =>
+        write.Update?.Baseline switch
         {
             null => isAsEncoded ? encoded : write.Document.Bytes.ToArray(),
             { Stored: null } => null,
             var baseline when baseline.Stored == baseline.Instance && isAsEncoded => encoded,
             var baseline => FieldChange.ApplyAll(write.Update.Changes, BsonBytes.Decode(baseline.Stored)).ToBson(),
         };
-    }
 
     private static Snapshot? SnapshotInDoubt(PendingWrite write)
     {
