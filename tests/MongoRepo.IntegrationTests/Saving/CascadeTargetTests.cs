@@ -33,7 +33,8 @@ public sealed class CascadeTargetTests(bool tracks) : DatabaseTest
         public string? Slug { get; set; }
     }
 
-    public sealed record Coupon(string Id, [property: Required] string Code, [property: Version] int Version = 0);
+    public sealed record Coupon(
+        string Id, [property: Required] string Code, [property: Version] int Version = 0, int Percent = 10);
 
     public sealed class Basket
     {
@@ -104,7 +105,7 @@ public sealed class CascadeTargetTests(bool tracks) : DatabaseTest
     public async Task Save_VersionedRecordWithOnlyItsId_IsNeitherValidatedNorAConflict()
     {
         await Store("coupon", "{ _id: 'c', Code: 'TEN', Version: 4 }");
-        var coupon = new Coupon("c", "");
+        var coupon = new Coupon("c", "", Percent: 0);
 
         await Template.SaveAsync(new Basket { Coupons = [coupon] });
 

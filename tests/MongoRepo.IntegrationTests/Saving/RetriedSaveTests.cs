@@ -18,6 +18,15 @@ public sealed class RetriedSaveTests(bool tracks) : DatabaseTest
 
     public sealed record Tab(int Id, int Due);
 
+    public sealed record Slip(string? Id = null);
+
+    public sealed class Order
+    {
+        public int Id { get; set; }
+        [Version] public int Version { get; set; }
+        [DbRef] public Slip? Slip { get; set; }
+    }
+
     private Account _account = null!;
 
     protected override void Configure(MongoRepoOptions options) => options.TrackChanges = tracks;
@@ -72,6 +81,20 @@ public sealed class RetriedSaveTests(bool tracks) : DatabaseTest
 
         Assert.That(await Template.FindByIdAsync<Account>(1), Is.EqualTo(_account));
         Assert.That((_account.Balance, _account.IsFrozen), Is.EqualTo((90, true)));
+    }
+
+    [Test]
+    public async Task Retry_RefersToATargetWhoseIdIsGeneratedAgain_GoesOn()
+    {
+        var order = await Template.SaveAsync(new Order { Id = 1 });
+
+        await Retried(async () =>
+        {
+            order.Slip = await Template.SaveAsync(new Slip());
+            await Template.SaveAsync(order);
+        });
+
+        Assert.That((await Stored("order"))["Slip"]["$id"], Bson.Is((await Stored("slip"))["_id"]));
     }
 
     [Test]

@@ -41,5 +41,8 @@ internal sealed record EntityState
     /// <summary>The transaction of its last save, which a rollback would take back.</summary>
     public TransactionOutcome? SavedIn { get; init; }
 
+    /// <summary>The transaction that has generated its id, and would generate another in a retry.</summary>
+    public TransactionOutcome? IdGeneratedIn { get; init; }
+
     public UnconfirmedSave? Unconfirmed { get; init; }
 }

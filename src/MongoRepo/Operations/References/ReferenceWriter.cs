@@ -1,6 +1,7 @@
 using MongoDB.Bson;
 using MongoRepo.Errors;
 using MongoRepo.Mapping.Encoded;
+using MongoRepo.Mapping.Instances;
 using MongoRepo.Mapping.References;
 
 namespace MongoRepo.Operations.References;
@@ -14,6 +15,9 @@ internal sealed class ReferenceWriter(EntityCollection collection, object? owner
     public override ReferenceOrigin Origin => collection.Origin;
 
     public List<CascadeTarget> Cascaded { get; } = [];
+
+    /// <summary>A transaction whose generated ids a draft leaves out, as it does those that are yet to come.</summary>
+    public TransactionOutcome? HidesIdsOf { get; init; }
 
     public byte[] Encode() => Run(() => BsonBytes.Encode(collection.Entity.Serializer, owner));
 
@@ -50,7 +54,8 @@ internal sealed class ReferenceWriter(EntityCollection collection, object? owner
 
     private BsonValue StoredFormOf(ReferenceModel reference, object target, EntityCollection home)
     {
-        if (reference.KeyOf(target) is not { } key)
+        var isHidden = HidesIdsOf is not null && reference.Target.StateOf(target)?.IdGeneratedIn == HidesIdsOf;
+        if (isHidden || reference.KeyOf(target) is not { } key)
         {
             return isDraft ? BsonMinKey.Value : throw Unsaved(reference, target);
         }

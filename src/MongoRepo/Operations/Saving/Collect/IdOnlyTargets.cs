@@ -53,14 +53,12 @@ internal static class IdOnlyTargets
             return model.Documents.ReadExact(BsonDeserializationContext.CreateRoot(reader), typeField: null);
         };
 
+        // A serializer of requests may pass a constructor null and 0, whatever its parameters' own defaults.
         foreach (var constructor in model.Type.GetConstructors())
         {
-            var parameters = constructor.GetParameters();
-            if (parameters.Length == 0 || (parameters is [var only] && only.ParameterType == id.Type))
-            {
-                object?[] arguments = parameters.Length == 0 ? [] : [id.GetValue(like.Entity)];
-                yield return () => constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null);
-            }
+            var arguments = Array.ConvertAll(constructor.GetParameters(), parameter =>
+                id.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase) ? id.GetValue(like.Entity) : null);
+            yield return () => constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null);
         }
     }
 

@@ -1,6 +1,8 @@
 using System.Security.Cryptography;
 using MongoRepo.Mapping.Encoded;
+using MongoRepo.Operations.References;
 using MongoRepo.Operations.Saving.Send;
+using MongoRepo.Transactions;
 
 namespace MongoRepo.Operations.Saving.Collect;
 
@@ -34,8 +36,8 @@ internal static class RetryCheck
 
             var document = (write.Collection.Database, write.Collection.Name, write.StoredId);
             var original = write.Mode == SaveMode.UpdateDifferences ? before : null;
-            var version = model.Version?.Of(entity);
-            if (!transaction.SavedContents.Accepts(document, entity, original, version, ContentOf(write)))
+            var (version, content) = (model.Version?.Of(entity), ContentOf(write, transaction));
+            if (!transaction.SavedContents.Accepts(document, entity, original, version, content))
             {
                 throw WriteConflicts.Of(write, WriteConflicts.ChangedAgain(write.Collection, model));
             }
@@ -46,10 +48,20 @@ internal static class RetryCheck
         write.Mode is SaveMode.Save or SaveMode.Update or SaveMode.UpdateDifferences
         && (write.State is { IsStored: true } || write.Model.Version?.ShowsStored(write.Entity) == true);
 
-    private static byte[] ContentOf(PendingWrite write)
+    // What MongoRepo itself gives out in each attempt is no change of the work's.
+    private static byte[] ContentOf(PendingWrite write, Transaction transaction)
     {
+        var draft = write.Drafted();
+        if (write.Model.Documents.References.Count > 0)
+        {
+            draft = new ReferenceWriter(write.Collection, write.Entity, isDraft: true)
+            {
+                HidesIdsOf = transaction.Outcome,
+            }.Encode();
+        }
+
         var stamps = write.Model.Stamps.Select(member => member.FieldName).ToHashSet();
-        var fields = EncodedValue.OfDocument(write.Drafted()).Fields().Where(field => !stamps.Contains(field.Name));
+        var fields = EncodedValue.OfDocument(draft).Fields().Where(field => !stamps.Contains(field.Name));
         return SHA256.HashData(BsonBytes.Assemble(fields));
     }
 }

@@ -31,7 +31,14 @@ internal static class WriteStamper
         // The references to the entity need its place, and its id even where that is 0.
         if (((isNew && !write.HasGeneratedId()) || write.Model.Role != TargetRole.None) && !write.IsCopy)
         {
-            write.SetState(write.StateOrEmpty() with { IsIdAccepted = true, Place = write.Place });
+            var state = write.StateOrEmpty();
+            var generatedIn = write.HasGeneratedId() ? write.Collection.Runtime.Ambient.Transaction?.Outcome : null;
+            write.SetState(state with
+            {
+                IsIdAccepted = true,
+                Place = write.Place,
+                IdGeneratedIn = generatedIn ?? state.IdGeneratedIn,
+            });
         }
 
         var version = write.Model.Version;
