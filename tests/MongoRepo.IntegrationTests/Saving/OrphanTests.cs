@@ -1,3 +1,5 @@
+using MongoRepo.Testing;
+
 namespace MongoRepo.IntegrationTests.Saving;
 
 [TestFixture(false)]
@@ -117,6 +119,27 @@ public sealed class OrphanTests(bool tracks) : DatabaseTest
         await Template.UpdateAsync(new Cart { Id = 2, Items = [new() { Id = 7 }] });
 
         Assert.That(await AllStored("other/item"), Has.Count.EqualTo(1));
+    }
+
+    [Test]
+    public async Task Save_OnAStandaloneServer_WritesTheOwnerBeforeItDeletes()
+    {
+        if (TestServer.Instance.Kind == MongoTestServerKind.Supplied)
+        {
+            Assert.Ignore("A supplied server cannot be started again as a standalone one.");
+        }
+
+        await using var server = await MongoTestServer.StartAsync(new MongoTestServerOptions { ReplicaSet = false });
+        await using var context = new MongoTestContext(server);
+        var template = context.CreateContainer(configure: Configure).GetRequiredService<IMongoTemplate>();
+        var cart = await template.SaveAsync(new Cart { Id = 1, Items = [new() { Id = 1 }, new() { Id = 2 }] });
+        context.Commands.Clear();
+
+        cart.Items.RemoveAt(0);
+        await template.SaveAsync(cart);
+
+        Assert.That(context.Commands.Names.Where(name => name != "find"), Is.EqualTo(["update", "delete"]));
+        Assert.That((await template.FindAsync<Item>("{}")).Select(item => item.Id), Is.EqualTo([2]));
     }
 
     [Test]

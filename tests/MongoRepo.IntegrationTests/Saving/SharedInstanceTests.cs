@@ -99,6 +99,30 @@ public sealed class SharedInstanceTests(bool tracks) : DatabaseTest
         Assert.That((await AllStored("book")).Count + (await AllStored("review")).Count, Is.EqualTo(3));
     }
 
+    [Test]
+    public async Task Save_OtherTransactionHasTheInstanceAndWaitsForIt_EndsInAnErrorAndNoDeadlock()
+    {
+        var author = new Author();
+        var saved = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var outside = SaveOnceSaved();
+
+        await Transactions.ExecuteAsync(async token =>
+        {
+            await Template.SaveAsync(new Book(1, author), token);
+            saved.SetResult();
+            var error = await Assert.ThrowsAsync<TransactionUsageException>(() => outside);
+            Assert.That(error.Message, Does.Contain("Give each its own instance"));
+        });
+
+        await AssertStoredOnce(author, owners: 1);
+
+        async Task SaveOnceSaved()
+        {
+            await saved.Task;
+            await Template.SaveAsync(new Book(2, author));
+        }
+    }
+
     private async Task AssertStoredOnce(Author author, int owners)
     {
         var stored = await Stored("author");
