@@ -6,9 +6,12 @@ namespace MongoRepo.FaultTests;
 /// A failover takes back what only the primary has, and another write can then get the same version. A save from the
 /// version that was taken back would overwrite that write, so such a version must never be read.
 /// </summary>
-public sealed class UnreplicatedVersionTests : FaultTest
+public sealed class UnreplicatedVersionTests(bool tracksChanges) : FaultTest(tracksChanges)
 {
-    public sealed record Counter(int Id, [property: Version] int Version = 0);
+    public sealed record Counter(int Id, [property: Version] int Version = 0)
+    {
+        public int Value { get; set; }
+    }
 
     public sealed record Holder(int Id, [property: DbRef(Cascade = CascadeType.Save, Required = true)] Counter Counter);
 
@@ -17,6 +20,7 @@ public sealed class UnreplicatedVersionTests : FaultTest
     {
         var counter = await Template.SaveAsync(new Counter(1));
         await Template.SaveAsync(new Holder(1, counter));
+        counter.Value++;
 
         var seen = await WhileOnThePrimaryAlone(() => Template.SaveAsync(counter), "{ Version: 2 }", async () => new[]
         {

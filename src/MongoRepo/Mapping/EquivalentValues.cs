@@ -61,6 +61,8 @@ internal static class EquivalentValues
                 new(name, new BsonArray(clauses.Select(each => Widen(each.AsBsonDocument, pathAt, isItem)))),
             "$expr" => new(name, WidenExpression(value)),
             ['$', ..] and not "$id" => new(name, value),
+            _ when OffsetArrays.HasRange(value) && pathAt(name) is { IsOffsetArray: true } =>
+                OffsetArrays.Compare(name, value),
             _ when CoreFieldIn(value) is { } core => Widen($"{name}.{core}", ToCores(value), pathAt, isItem),
             _ when TestsStringIds(pathAt(name), value) => StringIdFilters.Widen(name, value, !isItem),
             _ => new(name, WidenItemMatches(value, pathAt(name))),

@@ -19,13 +19,16 @@ internal sealed class QueryPlanner(EntityModel entity)
         .Any(mark => mark is QueryAttribute or UpdateAttribute or AggregationAttribute or QueryOptionsAttribute);
 
     /// <summary>Gives the plan, or else adds at least one fault.</summary>
-    public MethodPlan? Plan(MethodInfo declared, List<Fault> faults)
+    /// <param name="declared">The method.</param>
+    /// <param name="faults">Gets what keeps it from working.</param>
+    /// <param name="doubts">Gets what works, but is probably a mistake.</param>
+    public MethodPlan? Plan(MethodInfo declared, List<Fault> faults, List<Fault>? doubts = null)
     {
         try
         {
             var plan = declared.IsDefined(typeof(AggregationAttribute))
                 ? AggregationPlanner.Plan(declared, entity, OptionsOf(declared, Verb.Find), faults)
-                : PlanQuery(declared, faults);
+                : PlanQuery(declared, faults, doubts);
             return faults.Count == 0 ? plan : null;
         }
         catch (Exception error) when (error is MappingException or ArgumentException)
@@ -47,12 +50,20 @@ internal sealed class QueryPlanner(EntityModel entity)
             throw new ArgumentException($"{verb} takes a Collation and a Hint, but no time limit or read preference.");
         }
 
+        if (verb == Verb.Update && (mark.BatchSize != 0 || mark.GivenAllowDiskUse is not null))
+        {
+            throw new ArgumentException("An update reads no rows, so it takes no BatchSize or AllowDiskUse.");
+        }
+
         var mode = Enum.GetValues<ReadPreferenceMode>().Cast<ReadPreferenceMode?>()
             .FirstOrDefault(each => $"{each}".Equals(mark.ReadPreference, StringComparison.OrdinalIgnoreCase));
         return new QueryOptions
         {
             Collation = mark.Collation is null ? null : Collations.Parse(mark.Collation),
             Hint = mark.Hint,
+            AllowDiskUse = mark.GivenAllowDiskUse,
+            BatchSize = mark.BatchSize == 0 ? null : mark.BatchSize,
+            Comment = mark.Comment,
             MaxTime = mark.MaxTimeSeconds switch
             {
                 0 => null,
@@ -66,7 +77,7 @@ internal sealed class QueryPlanner(EntityModel entity)
         };
     }
 
-    private MethodPlan? PlanQuery(MethodInfo declared, List<Fault> faults)
+    private MethodPlan? PlanQuery(MethodInfo declared, List<Fault> faults, List<Fault>? doubts)
     {
         var described = RuntimeType.Describe(declared);
         var templates = new MethodTemplates(declared, new Signature(described), entity, faults);
@@ -80,6 +91,7 @@ internal sealed class QueryPlanner(EntityModel entity)
             return null;
         }
 
+        doubts?.AddRange(source.Method.Doubts);
         templates.RequireUse(source.ParametersTaken);
         var (verb, signature) = (source.Method.Subject.Verb, source.Method.Signature);
         var reads = new ReadPlanner(source, entity, OptionsOf(declared, verb), faults);

@@ -231,11 +231,15 @@ internal sealed class MongoTemplate(
         CancellationToken cancellationToken)
         where T : class => await Writes<T>().Take(filter, sort, Async(cancellationToken)).ConfigureAwait(false);
 
+    public Task<BulkResult> BulkWriteAsync<T>(IEnumerable<WriteModel<T>> requests, CancellationToken cancellationToken)
+        where T : class => BulkWriteAsync(requests, new BulkWriteOptions(), cancellationToken);
+
     public async Task<BulkResult> BulkWriteAsync<T>(
         IEnumerable<WriteModel<T>> requests,
+        BulkWriteOptions options,
         CancellationToken cancellationToken)
-        where T : class =>
-        await new BulkWrite<T>(Of<T>(), Writes<T>()).Run(requests, Async(cancellationToken)).ConfigureAwait(false);
+        where T : class => await new BulkWrite<T>(Of<T>(), Writes<T>(), _options.Comment)
+            .Run(requests, options, Async(cancellationToken)).ConfigureAwait(false);
 
     public async Task CreateCollectionAsync<T>(CreateCollectionOptions? options, CancellationToken cancellationToken)
         where T : class => await Schema<T>().Create(options, cancellationToken).ConfigureAwait(false);
@@ -283,12 +287,13 @@ internal sealed class MongoTemplate(
 
     private EntityCollection Of<T>() => runtime.CollectionOf(typeof(T), _place);
 
-    private EntityHomes Homes<T>() => new(runtime, typeof(T), _place);
+    private EntityHomes Homes<T>(SaveMode mode = SaveMode.Update) =>
+        new(runtime, typeof(T), _place, areInserted: mode == SaveMode.Insert);
 
     private async Task<T> Save<T>(T entity, SaveMode mode, Call call)
         where T : class
     {
-        var home = await Homes<T>().Of(entity, call).ConfigureAwait(false);
+        var home = await Homes<T>(mode).Of(entity, call).ConfigureAwait(false);
         return await home.Save(entity, mode, call).ConfigureAwait(false);
     }
 
@@ -296,7 +301,7 @@ internal sealed class MongoTemplate(
         where T : class
     {
         var all = Saves.ListOf(entities);
-        var homeOf = await Homes<T>().OfEach(all, call).ConfigureAwait(false);
+        var homeOf = await Homes<T>(mode).OfEach(all, call).ConfigureAwait(false);
         return await Saves.SaveAll(all, homeOf, mode, call).ConfigureAwait(false);
     }
 

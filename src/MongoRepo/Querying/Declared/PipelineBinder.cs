@@ -12,6 +12,9 @@ namespace MongoRepo.Querying.Declared;
 /// <param name="result">The type that the last stage's documents are read as, whose names new fields take.</param>
 internal sealed class PipelineBinder(Binding binding, Scope scope, TypeModel? result)
 {
+    private static readonly HashSet<string> Reshaping =
+        ["$set", "$addFields", "$project", "$group", "$replaceRoot", "$replaceWith", "$unionWith"];
+
     private Scope _scope = scope;
 
     public List<BsonDocument> Bind(JsonNode stages) => stages is ArrayNode list
@@ -31,7 +34,7 @@ internal sealed class PipelineBinder(Binding binding, Scope scope, TypeModel? re
             throw new TemplateException(node.At, "A stage has exactly one key, such as $match.");
         }
 
-        return new BsonDocument(name, name switch
+        var stage = new BsonDocument(name, name switch
         {
             "$match" => binding.Filter(value, _scope),
             "$sort" => binding.Order(value, _scope),
@@ -49,6 +52,12 @@ internal sealed class PipelineBinder(Binding binding, Scope scope, TypeModel? re
             "$search" or "$searchMeta" or "$vectorSearch" => binding.Operand(value, null),
             _ => Fixed(value, other => binding.Value(other, null)),
         });
+        if (Reshaping.Contains(name))
+        {
+            _scope = _scope with { IsReshaped = true };
+        }
+
+        return stage;
     }
 
     private BsonDocument Options(ObjectNode options)

@@ -8,8 +8,8 @@ using MongoRepo.Mapping.Serializers;
 
 namespace MongoRepo.Querying.Projections;
 
-/// <summary>How to read rows as a type other than the entity, and the fields that this needs.</summary>
-internal sealed record Projection(IBsonSerializer Rows, BsonDocument Fields);
+/// <summary>How to read rows as a type other than the entity, and the fields that this needs; null for all.</summary>
+internal sealed record Projection(IBsonSerializer Rows, BsonDocument? Fields);
 
 /// <summary>Matches the members of a class, record or interface with the entity's, by name.</summary>
 internal sealed class ProjectionBuilder(EntityModel entity)
@@ -20,6 +20,11 @@ internal sealed class ProjectionBuilder(EntityModel entity)
     /// <exception cref="MappingException">The type has a member that the entity cannot fill.</exception>
     public static Projection For(EntityModel entity, Type type)
     {
+        if (type == typeof(BsonDocument))
+        {
+            return new Projection(entity.Mapping.GetSerializer(type), Fields: null);
+        }
+
         var builder = new ProjectionBuilder(entity);
         var rows = builder.Shape(type, entity.Documents, prefix: "");
 
@@ -94,8 +99,17 @@ internal sealed class ProjectionBuilder(EntityModel entity)
         var isAlike = source?.Type == member.Type && source.Serializer.Innermost() is not IReferenceSerializer &&
             member.Mark<ConverterAttribute>() is null;
         var field = source is { IsId: false, IsCatchAll: false } ? source.FieldName : member.FieldName;
-        return new MemberModel(member.Map, member.Info, field, isAlike ? source!.Serializer : member.Serializer);
+        var serializer = isAlike ? source!.Serializer : WithEntities(member.Serializer);
+        return new MemberModel(member.Map, member.Info, field, serializer);
     }
+
+    // The entities that a pipeline puts inside its rows are loaded like any other.
+    private IBsonSerializer WithEntities(IBsonSerializer serializer) => serializer switch
+    {
+        IDocumentSerializer when serializer.ValueType == entity.Type => entity.Serializer,
+        ICollectionSerializer items => items.WithChildSerializer(WithEntities(items.ChildSerializer)),
+        _ => serializer,
+    };
 
     private IBsonSerializer? Adapt(IBsonSerializer stored, Type wanted, string field)
     {

@@ -7,8 +7,8 @@ using MongoRepo.Mapping.Encoded;
 namespace MongoRepo.Operations.Saving.Encode;
 
 /// <summary>
-/// Writes changes as a pipeline, for a dictionary key that no path can name: one that is empty, has a dot or starts
-/// with a dollar. Every name and value in it is a literal.
+/// Writes changes as a pipeline, where operators cannot: for a dictionary key that is empty, has a dot or starts with
+/// a dollar, and for an object that was missing and has initial values. Every name and value in it is a literal.
 /// </summary>
 internal static class UpdatePipeline
 {
@@ -47,18 +47,29 @@ internal static class UpdatePipeline
             return Literal(value.Decode());
         }
 
-        // The filter cannot ask for an object under such a key. Where somebody has removed it, it comes back whole.
-        var variable = $"level{depth}";
-        var merged = Merged(inner.Fields, $"$${variable}", depth);
-        var guarded = depth == 1 && inner.IsStored
-            ? merged
-            : Operator("$cond", IsSameKind($"$${variable}", inner), merged, Literal(value.Decode()));
-        var binding = new BsonDocument { { "vars", new BsonDocument(variable, stored) }, { "in", guarded } };
+        var (name, variable) = ($"level{depth}", $"$$level{depth}");
+        var merged = Merged(inner.Fields, variable, depth);
+        if (inner.IfMadeSince is { } own)
+        {
+            var made = Merged(inner.Fields, Literal(new BsonDocument()), depth);
+            merged = Operator("$cond", HasType(variable, "object"), Merged(own, variable, depth), made);
+        }
+        else if (!inner.IsStored)
+        {
+            stored = Operator("$ifNull", stored, Literal(new BsonDocument()));
+        }
+        else if (depth > 1)
+        {
+            // No filter can ask for an object under such a key. Where somebody has removed it, it comes back whole.
+            merged = Operator("$cond", IsSameKind(variable, inner), merged, Literal(value.Decode()));
+        }
+
+        var binding = new BsonDocument { { "vars", new BsonDocument(name, stored) }, { "in", merged } };
         return new BsonDocument("$let", binding);
     }
 
     // $mergeObjects leaves each field that it replaces in its place.
-    private static BsonDocument Merged(IReadOnlyList<FieldChange> changes, string stored, int depth)
+    private static BsonDocument Merged(IReadOnlyList<FieldChange> changes, BsonValue stored, int depth)
     {
         var removed = new BsonArray(changes.Where(change => change.Value is null).Select(change => change.Name));
         var others = new BsonDocument
@@ -88,7 +99,7 @@ internal static class UpdatePipeline
         return Operator("$cond", HasType(stored, "object"), Operator("$eq", name, Literal(type.Value)), false);
     }
 
-    private static BsonDocument FieldOf(string document, string name) =>
+    private static BsonDocument FieldOf(BsonValue document, string name) =>
         new("$getField", new BsonDocument { { "field", Literal(name) }, { "input", document } });
 
     private static BsonDocument HasType(string value, string type) =>
@@ -96,5 +107,6 @@ internal static class UpdatePipeline
 
     private static BsonDocument Literal(BsonValue value) => new("$literal", value);
 
-    private static BsonDocument Operator(string name, params BsonValue[] operands) => new(name, new BsonArray(operands));
+    private static BsonDocument Operator(string name, params BsonValue[] operands) =>
+        new(name, new BsonArray(operands));
 }
