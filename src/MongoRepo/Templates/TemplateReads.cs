@@ -124,9 +124,9 @@ internal sealed class TemplateReads<T>(EntityCollection collection, QueryOptions
         var model = AggregationPlanner.ModelOf(rows, Entity);
         var stages = TemplateBinder.Rename(new BsonArray(rendered.Documents), Entity, (binding, node, names) =>
             new PipelineBinder(binding, names, model).Bind(node));
-        if (rows is IProjectionSerializer result)
+        if (isByType && model is not null && (rows is IProjectionSerializer || Entity.TypeField is null))
         {
-            rows = JoinedRowSerializer.Create(result.Model, scope, RowChanges.InJoined(stages)) ?? rows;
+            rows = JoinedRowSerializer.Create(model, scope, RowChanges.InJoined(stages)) ?? rows;
         }
 
         var command = new AggregateCommand(scope.FinishStages(stages))

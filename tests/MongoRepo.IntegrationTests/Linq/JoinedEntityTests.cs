@@ -103,10 +103,32 @@ public sealed class JoinedEntityTests(bool tracksChanges) : DatabaseTest
         Assert.That(route.Driver?.Name, Is.EqualTo("name 2"));
     }
 
+    [Test]
+    public async Task LookupStage_IntoAMemberOfTheEntityItself_GivesWholeInnerEntities()
+    {
+        var template = Container(options => options.Mapping.KeepEmbeddedIdNames = true)
+            .GetRequiredService<IMongoTemplate>();
+        await template.SaveAsync(new Visit { Id = 1, CustomerId = Data.CustomerId(2) });
+
+        var visits = await template.AggregateAsync(new EmptyPipelineDefinition<Visit>()
+            .Lookup<Visit, Visit, Customer, Visit>(
+                template.AsCollection<Customer>(), visit => visit.CustomerId, c => c.Id, visit => visit.Customers));
+
+        Assert.That(visits[0].Customers.Select(it => (it.Id, it.Name)), Is.EqualTo([(Data.CustomerId(2), "name 2")]));
+        Assert.That(() => template.SaveAsync(visits[0]), IsRefusedAsPartial());
+    }
+
     protected override void Configure(MongoRepoOptions options) => options.TrackChanges = tracksChanges;
 
     private static ContainsConstraint IsRefusedAsPartial() =>
         Throws.TypeOf<MappingException>().With.Message.Contains("only some of its fields");
+
+    public sealed class Visit
+    {
+        public int Id { get; set; }
+        public string? CustomerId { get; set; }
+        public List<Customer> Customers { get; set; } = [];
+    }
 
     public sealed class Route
     {

@@ -118,6 +118,15 @@ internal sealed class PipelineCases : CaseTable
                     t.AsCollection<Customer>(), c => c.MentorName, c => c.Name, c => c.MentorName, x => x.Mentors)
                 .Project(x => x.Mentors.Count)),
             s => Enumerable.Range(0, s.Customers.Count()));
+        Run(
+            t => t.AggregateAsync(Pipeline<Order>()
+                .Lookup<Order, Order, Customer, Customer, List<Customer>, OrderWithCustomers>(
+                    t.AsCollection<Customer>(),
+                    let: null,
+                    Pipeline<Customer>().Match(c => c.Id.Substring(0, 2) == "65"),
+                    new ExpressionFieldDefinition<OrderWithCustomers, List<Customer>>(x => x.Customers))
+                .Project(x => x.Customers.Count)),
+            s => s.Orders.Select(o => s.Customers.Count(c => c.Id.StartsWith("65"))));
         Run(t => t.AggregateAsync(Pipeline<Dog>().UnionWith(t.AsCollection<Dog>())), s => s.Dogs.Concat(s.Dogs));
         Run(
             t => t.AggregateAsync(Pipeline<Pet>().UnionWith(

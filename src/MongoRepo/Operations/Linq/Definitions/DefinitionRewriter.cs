@@ -21,6 +21,9 @@ internal sealed class DefinitionRewriter(QueryScope scope, IBsonSerializer input
     /// <summary>The serializer that the stage's rows need in place of the driver's, if any.</summary>
     public IBsonSerializer? Rows { get; private set; }
 
+    /// <summary>The serializer of the other collection that the stage names, if any.</summary>
+    public IBsonSerializer? InnerRows { get; private set; }
+
     /// <summary>The facets of the stage, rewritten.</summary>
     public List<object> Facets { get; } = [];
 
@@ -40,7 +43,8 @@ internal sealed class DefinitionRewriter(QueryScope scope, IBsonSerializer input
                 return MappedStage.Create(inner, scope);
             case ILinqCollection named when stage is "$lookup" or "$graphLookup" or "$unionWith":
                 var aliased = (ILinqCollection)scope.InnerSides.Aliased(named);
-                _known[aliased.Rows.ValueType] = new(aliased.Rows);
+                InnerRows = aliased.Rows;
+                _known[InnerRows.ValueType] = new(InnerRows);
                 return aliased;
             case not null when stage == "$facet" && holders.Count > 0 && Is(part, typeof(AggregateFacet<>)):
                 Facets.Add(new DefinitionRewriter(scope, input).Rewrite(part));

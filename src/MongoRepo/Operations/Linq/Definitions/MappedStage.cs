@@ -26,20 +26,27 @@ internal sealed class MappedStage<TInput, TOutput>(PipelineStageDefinition<TInpu
 
     public override RenderedPipelineStageDefinition<TOutput> Render(RenderArgs<TInput> args)
     {
-        var mapping = scope.Collection.Entity.Mapping;
-        args = args with { SerializerRegistry = OperatorName == "$setWindowFields"
-            ? DriverRegistry.Of(mapping)
-            : mapping };
-        var rewriter = new DefinitionRewriter(scope, args.DocumentSerializer, OperatorName);
+        var (mapping, input) = (scope.Collection.Entity.Mapping, args.DocumentSerializer);
+        var rewriter = new DefinitionRewriter(scope, input, OperatorName);
+        var mapped = rewriter.Rewrite(stage);
+        var needsOwnRegistry = OperatorName is "$setWindowFields" || rewriter.InnerRows is not null;
+        args = args with
+        {
+            SerializerRegistry = needsOwnRegistry ? DriverRegistry.Of(mapping, rewriter.InnerRows) : mapping,
+        };
+
+        // The stages within this one say nothing of its own rows.
         var hadChangedRows = scope.HasChangedRows;
-        var rendered = DriverRefusals.Around(() => rewriter.Rewrite(stage).Render(args));
+        var rendered = DriverRefusals.Around(() => mapped.Render(args));
         scope.HasChangedRows = hadChangedRows;
         var rows = rewriter.Rows ?? rendered.OutputSerializer switch
         {
             _ when typeof(TOutput) == typeof(AggregateFacetResults) =>
                 FacetResultsSerializer.Create(rewriter.Facets.Cast<AggregateFacet<TInput>>(), args, scope),
-            IDocumentSerializer byType when byType != args.DocumentSerializer =>
-                AsRows(byType, args.DocumentSerializer),
+            IDocumentSerializer byType when byType != input => AsRows(byType, input),
+            IEntitySerializer same when OperatorName is "$lookup" or "$graphLookup"
+                && mapping.GetEntity(typeof(TOutput)) is { TypeField: null, HasCustomSerializer: false } entity =>
+                JoinedRowSerializer.Create(entity.Documents.Model, scope, isCut: false) ?? same,
             var fitting => fitting,
         };
         scope.HasChangedRows = hadChangedRows || RowChanges.In(rendered.Documents);

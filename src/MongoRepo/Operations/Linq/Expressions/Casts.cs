@@ -89,11 +89,10 @@ internal sealed class Casts(QueryRewriter rewriter)
             source = Expression.Call(owner, nameof(Enumerable.Where), [declared], source, isSubtype);
         }
 
+        var cast = Expression.Lambda(item.With(serializer), item);
         var narrowed = form.HasStoredRows
             ? QueryOperators.As(source, serializer)
-            : Expression.Call(
-                owner, nameof(
-                    Enumerable.Select), [declared, subtype], source, Expression.Lambda(item.With(serializer), item));
+            : Expression.Call(owner, nameof(Enumerable.Select), [declared, subtype], source, cast);
         var rows = StoredForm.Sequence(call.Type, new(serializer));
         return rewriter.Forms.Note(
             narrowed, rows with { IsPipeline = form.IsPipeline, HasStoredRows = form.HasStoredRows });

@@ -60,8 +60,10 @@ internal sealed class Dictionaries(QueryRewriter rewriter)
     public Expression? Count(MemberExpression member) =>
         member is { Member.Name: "Count", Expression: { } owner } && SerializerOf(owner) is not null
             ? Expression.Call(
-                typeof(
-                    Enumerable), nameof(Enumerable.Count), [CollectionFactory.ItemTypeOf(owner.Type)!], AsList(owner))
+                typeof(Enumerable),
+                nameof(Enumerable.Count),
+                [CollectionFactory.ItemTypeOf(owner.Type)!],
+                AsList(owner))
             : null;
 
     private MethodCallExpression Select(Expression pairs, LambdaExpression part, StoredForm form)

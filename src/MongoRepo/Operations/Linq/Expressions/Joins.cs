@@ -148,8 +148,11 @@ internal sealed class Joins(QueryRewriter rewriter)
     private static Type PairOf(Type key, Type value) => typeof(KeyValuePair<,>).MakeGenericType(key, value);
 
     private static MethodCallExpression Select(Expression source, LambdaExpression selector) => Expression.Call(
-        typeof(
-            Queryable), nameof(Queryable.Select), [selector.Parameters[0].Type, selector.ReturnType], source, selector);
+        typeof(Queryable),
+        nameof(Queryable.Select),
+        [selector.Parameters[0].Type, selector.ReturnType],
+        source,
+        selector);
 
     private static bool DifferInIds(StoredForm one, StoredForm other) => one.Members is { } members
         ? members.Any(member => DifferInIds(member.Value, other.Member(member.Key)))

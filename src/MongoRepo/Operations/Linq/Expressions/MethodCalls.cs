@@ -131,7 +131,9 @@ internal sealed class MethodCalls(QueryRewriter rewriter)
             return Expression.Constant(new DefinitionRewriter(rewriter.Scope, rows).Rewrite(order), argument.Type);
         }
 
-        return call.Method.Name == nameof(Enumerable.Contains) ? argument : QueryRewriter.Beside(Given(argument), items);
+        return call.Method.Name == nameof(Enumerable.Contains)
+            ? argument
+            : QueryRewriter.Beside(Given(argument), items);
     }
 
     private MethodCallExpression? Contains(MethodCallExpression call)
@@ -188,9 +190,9 @@ internal sealed class MethodCalls(QueryRewriter rewriter)
     {
         if (call.Method.DeclaringType == typeof(LinqExtensions) && call.Method.Name == nameof(LinqExtensions.Inject))
         {
+            var given = LocalValues.Evaluate(call.Arguments[0]);
             var filter = Generic.Create<object>(
-                typeof(MappedFilter<>), call.Method.GetGenericArguments(), LocalValues.Evaluate(
-                    call.Arguments[0]), rewriter.Scope);
+                typeof(MappedFilter<>), call.Method.GetGenericArguments(), given, rewriter.Scope);
             return call.Update(null, [Expression.Constant(filter, call.Arguments[0].Type)]);
         }
 

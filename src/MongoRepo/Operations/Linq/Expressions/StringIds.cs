@@ -67,9 +67,8 @@ internal sealed class StringIds(QueryRewriter rewriter)
         }
 
         var id = Expression.Parameter(typeof(string), "id");
-        var texts = Expression.Call(
-            typeof(Enumerable), nameof(
-                Enumerable.Select), [id.Type, id.Type], value, Expression.Lambda(Converted(id), id));
+        var text = Expression.Lambda(Converted(id), id);
+        var texts = Expression.Call(typeof(Enumerable), nameof(Enumerable.Select), [id.Type, id.Type], value, text);
         return rewriter.Forms.Note(texts, StoredForm.Sequence(texts.Type, StoredForm.Computed(typeof(string))));
     }
 

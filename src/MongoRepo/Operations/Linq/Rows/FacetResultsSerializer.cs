@@ -21,8 +21,12 @@ internal sealed class FacetResultsSerializer(
         return new(facets.DistinctBy(facet => facet.Name).ToDictionary(
             facet => facet.Name,
             facet => Generic.Call<Func<BsonDeserializationContext, AggregateFacetResult>>(
-                typeof(FacetResultsSerializer), nameof(
-                    ReaderOf), [typeof(TInput), facet.OutputType], facet, args, scope)));
+                typeof(FacetResultsSerializer),
+                nameof(ReaderOf),
+                [typeof(TInput), facet.OutputType],
+                facet,
+                args,
+                scope)));
     }
 
     public override AggregateFacetResults Deserialize(BsonDeserializationContext context, BsonDeserializationArgs args)

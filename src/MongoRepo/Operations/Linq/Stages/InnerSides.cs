@@ -140,7 +140,11 @@ internal sealed class InnerSides(EntityCollection outer)
             : options["startWith"];
         var given = options.GetValue("restrictSearchWithMatch", new BsonDocument()).AsBsonDocument;
         var filter = Filters.And(EquivalentValues.Widen(given, inner.Entity), FilterOf(inner));
-        return [new(
-            "$graphLookup", filter.ElementCount == 0 ? options : options.Set("restrictSearchWithMatch", filter))];
+        if (filter.ElementCount > 0)
+        {
+            options["restrictSearchWithMatch"] = filter;
+        }
+
+        return [new("$graphLookup", options)];
     }
 }
