@@ -1,5 +1,5 @@
-using System.Runtime.CompilerServices;
 using System.Linq.Expressions;
+using System.Runtime.CompilerServices;
 using MongoDB.Driver;
 using MongoDB.Driver.Linq;
 using static MongoRepo.Scenarios.Linq.Data;

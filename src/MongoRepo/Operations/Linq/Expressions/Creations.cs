@@ -122,8 +122,11 @@ internal sealed class Creations(QueryRewriter rewriter)
         }
 
         return type.IsAssignableTo(typeof(ITuple))
-            ? StoredForm.Unknown with { Members = parts.Index()
-                .ToDictionary(it => $"Item{it.Index + 1}", it => it.Item) }
+            ? StoredForm.Unknown with
+            {
+                Members = parts.Index()
+                .ToDictionary(it => $"Item{it.Index + 1}", it => it.Item)
+            }
             : parts is [var items] ? StoredForm.Sequence(type, items.Items) : StoredForm.Unknown;
     }
 
