@@ -162,5 +162,17 @@ public sealed class SentQueryTests : DatabaseTest
         Assert.That(rounds.Select(round => round.Id), Is.EquivalentTo([1, 2]));
     }
 
+    [Test]
+    public async Task OfTypeFilter_WhereEmbeddedIdsKeepTheirName_StillTestsTheEntitysId()
+    {
+        var template = Container(options => options.Mapping.KeepEmbeddedIdNames = true)
+            .GetRequiredService<IMongoTemplate>();
+        await template.SaveAllAsync(Data.Pets());
+
+        var found = await template.FindAsync(Builders<Pet>.Filter.OfType<Dog>(dog => dog.Id == Data.Hex(203)));
+
+        Assert.That(found.Select(pet => pet.Name), Is.EqualTo(["bit"]));
+    }
+
     protected override void Register(MongoRepoBuilder builder) => builder.AddRepository<INotes>();
 }

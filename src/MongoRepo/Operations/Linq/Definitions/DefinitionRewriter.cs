@@ -64,6 +64,12 @@ internal sealed class DefinitionRewriter(QueryScope scope, IBsonSerializer input
             return Expression.Lambda(lambda.Type, Assignments(rewriter, lambda, parameters[0]), lambda.Parameters);
         }
 
+        if (IsOnSubtypeOfRows(lambda, holders))
+        {
+            var row = lambda.Parameters[0].With(parameters[0].Serializer!);
+            lambda = Expression.Lambda(lambda.Type, Substitution.Apply(lambda, row), lambda.Parameters);
+        }
+
         var isFilter = Is(owner, typeof(FilterDefinition<>));
         var body = rewriter.Body(rewriter.Prepare(lambda), parameters, takesRows: true, isFilter);
         _known[lambda.ReturnType] = rewriter.Forms.Of(body);
@@ -73,9 +79,9 @@ internal sealed class DefinitionRewriter(QueryScope scope, IBsonSerializer input
             body = isTested && stage is not ("$vectorSearch" or "$search") ? Tested(rewriter, body) : body;
         }
         else if (stage is "$project" or "$group" && IsOutput(lambda, holders[0])
-            && rewriter.Creations.AsRow(body) is var (row, serializer))
+            && rewriter.Creations.AsRow(body) is var (whole, serializer))
         {
-            (body, Rows) = (row, serializer);
+            (body, Rows) = (whole, serializer);
         }
         else if (stage is "$setWindowFields" or "$bucket" or "$bucketAuto" or "$lookup")
         {
@@ -84,6 +90,13 @@ internal sealed class DefinitionRewriter(QueryScope scope, IBsonSerializer input
 
         return Expression.Lambda(lambda.Type, body, lambda.Parameters);
     }
+
+    // Under Filter.OfType, the driver takes the subtype for an embedded object, whose id may have another name.
+    private bool IsOnSubtypeOfRows(LambdaExpression lambda, IReadOnlyList<object> holders) =>
+        holders.LastOrDefault(holder => Is(holder, typeof(FilterDefinition<>))
+            && holder.GetType().GenericTypeArguments[0] != lambda.Parameters[0].Type)?.GetType() is { } filter
+        && filter.Name.Contains(nameof(Queryable.OfType), StringComparison.Ordinal)
+        && filter.GenericTypeArguments.SequenceEqual([input.ValueType, lambda.Parameters[0].Type]);
 
     private static bool IsOutput(LambdaExpression lambda, object definition) =>
         definition is IPipelineStageDefinition { OperatorName: var name, OutputType: var output }

@@ -121,13 +121,13 @@ internal sealed class Creations(QueryRewriter rewriter)
             };
         }
 
-        return type.IsAssignableTo(typeof(ITuple))
-            ? StoredForm.Unknown with
-            {
-                Members = parts.Index()
-                .ToDictionary(it => $"Item{it.Index + 1}", it => it.Item)
-            }
-            : parts is [var items] ? StoredForm.Sequence(type, items.Items) : StoredForm.Unknown;
+        if (type.IsAssignableTo(typeof(ITuple)))
+        {
+            var members = parts.Index().ToDictionary(part => $"Item{part.Index + 1}", part => part.Item);
+            return StoredForm.Unknown with { Members = members };
+        }
+
+        return parts is [var items] ? StoredForm.Sequence(type, items.Items) : StoredForm.Unknown;
     }
 
     private Expression Argument(Expression value) =>
