@@ -27,6 +27,10 @@ public sealed class PipelinePagingTests : DatabaseTest
             "{ $set: { Shelf: '$_id' } }")]
         Task<Page<Row>> RegroupedAsync(PageRequest page);
 
+        [QueryOptions(Collation = "{ locale: 'en', strength: 2 }")]
+        [Aggregation("{ $project: { _id: 0, Shelf: 1, Label: 1 } }")]
+        Task<Page<Row>> CollatedAsync(PageRequest page);
+
         Task<Page<string>> FindItemsByOrderByShelfAsync(PageRequest page);
     }
 
@@ -73,6 +77,18 @@ public sealed class PipelinePagingTests : DatabaseTest
             await Collect(Boxes.UnwoundAsync, Sort.By("Shelf")), Is.EquivalentTo(unwound).And.Ordered.By("Shelf"));
         Assert.That(
             await Collect(Boxes.FindItemsByOrderByShelfAsync, null), Is.EquivalentTo(unwound.Select(row => row.Label)));
+    }
+
+    [Test]
+    public async Task Pages_OfRowsThatACollationTakesForEqual_GiveEachRowOnce()
+    {
+        var spellings = Enumerable.Range(0, 32).Select(bits =>
+            string.Concat("label".Select((letter, at) => (bits >> at) % 2 == 0 ? letter : "LABEL"[at]))).ToList();
+        await Boxes.InsertAllAsync(spellings.Select((label, index) => new Box(100 + index, 0, label, [])));
+
+        var rows = await Collect(Boxes.CollatedAsync, Sort.By("Label"));
+
+        Assert.That(rows, Is.EquivalentTo(Rows.Concat(spellings.Select(label => new Row(0, label)))));
     }
 
     private static async Task<List<T>> Collect<T>(Func<PageRequest, Task<Page<T>>> read, Sort? sort)

@@ -51,6 +51,11 @@ internal sealed record AggregateCommand(IReadOnlyList<BsonDocument> Stages) : Re
     public List<BsonDocument> Pipeline()
     {
         var stages = BreaksTies ? PipelineOrder.WithoutTies(Stages, Sort) : [.. Stages];
+        if (BreaksTies && Options.Collation is not null)
+        {
+            stages = PipelineOrder.WithoutCollatedTies(stages);
+        }
+
         if (Sort is not null && !BreaksTies)
         {
             stages.Add(new BsonDocument("$sort", Sort));

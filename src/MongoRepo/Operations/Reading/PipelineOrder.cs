@@ -9,6 +9,7 @@ namespace MongoRepo.Operations.Reading;
 internal static class PipelineOrder
 {
     private const string Row = "_wholeRow";
+    private const string Hash = "_rowHash";
 
     // A sort at the end would undo the pipeline's own order, so the tie-break goes where that order is made.
     public static List<BsonDocument> WithoutTies(IReadOnlyList<BsonDocument> stages, BsonDocument? sort)
@@ -45,6 +46,20 @@ internal static class PipelineOrder
                     && !all.Exists(stage => NameOf(stage) == "$unionWith");
                 return Sorted(all, sortsFirst ? unwind : all.Count, keys: null);
         }
+    }
+
+    /// <summary>Breaks the ties of whole rows that a collation takes for equal, as where only case differs.</summary>
+    public static List<BsonDocument> WithoutCollatedTies(List<BsonDocument> stages)
+    {
+        var at = stages.FindIndex(stage => NameOf(stage) == "$sort" && stage[0].AsBsonDocument.Contains(Row));
+        if (at >= 0)
+        {
+            stages[at - 1][0].AsBsonDocument.Add(Hash, new BsonDocument("$toHashedIndexKey", "$$ROOT"));
+            stages[at][0].AsBsonDocument.Add(Hash, 1);
+            stages[at + 1] = new BsonDocument("$unset", new BsonArray { Row, Hash });
+        }
+
+        return stages;
     }
 
     private static string NameOf(BsonDocument stage) => stage.GetElement(0).Name;
