@@ -81,7 +81,7 @@ internal sealed class ReadPlanner
             : faults;
     }
 
-    // The rows are grouped by all their fields, which so become the id that paging breaks ties by.
+    // The rows are grouped by all their fields, so that paging can break ties by the whole row.
     private static AggregateCommand Distinct(FindCommand find)
     {
         var fields = find.Projection!.Where(field => field.Value.ToBoolean()).Select(field => field.Name).ToList();
@@ -100,11 +100,12 @@ internal sealed class ReadPlanner
             new("$project", find.Projection),
             new("$group", new BsonDocument("_id", new BsonDocument(row))),
         ];
-        var order =
-            find.Sort?.Select(key => new BsonElement($"_id.{key.Name}", key.Value)) ?? [new BsonElement("_id", 1)];
-        return AggregateCommand.Like(
-            find, stages) with
-        { Sort = new(order), LastStages = [new("$replaceWith", "$_id")] };
+
+        // An order names the entity's fields, and a key that is computed is known only by that name.
+        var ungroup = new BsonDocument("$replaceWith", "$_id");
+        return find.Sort is null
+            ? AggregateCommand.Like(find, stages) with { Sort = new("_id", 1), LastStages = [ungroup] }
+            : AggregateCommand.Like(find, [.. stages, ungroup]) with { LastStages = [] };
     }
 
     // Rows that keep their documents' ids are distinct as they are.

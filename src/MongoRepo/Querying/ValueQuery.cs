@@ -30,7 +30,7 @@ internal sealed class ValueQuery(PropertyPath path, bool isDistinct, IBsonSerial
 
         RequireOrder(order);
         var first = new BsonDocument("$first", $"${path.Field}");
-        BsonValue key = path.IsOffsetArray ? OffsetArrays.Instant(path.Field) : $"${path.OrderField}";
+        BsonValue key = OffsetKeys.IsComputed(path) ? OffsetArrays.Instant(path.Field) : $"${path.OrderField}";
         stages.Add(new("$group", new BsonDocument { { "_id", key }, { Value, first } }));
         var direction = order is [{ IsDescending: true }, ..] ? -1 : 1;
         return AggregateCommand.Like(find, stages) with { Sort = new("_id", direction) };

@@ -12,10 +12,21 @@ public sealed class OffsetArrayTests : DatabaseTest
     [Document("event")]
     public sealed record Undeclared(int Id, DateTimeOffset? At);
 
+    public sealed record Moment([property: BsonRepresentation(BsonType.Array)] DateTimeOffset? At);
+
+    public sealed record Trip(int Id, List<Moment> Stops);
+
+    public interface ITrips : IRepository<Trip>
+    {
+        List<DateTimeOffset> FindDistinctStopsAtBy();
+        List<DateTimeOffset> FindStopsAtByOrderByStopsAt();
+    }
+
     public interface IEvents : IRepository<Declared>
     {
         List<Declared> FindByAtBetween(DateTimeOffset after, DateTimeOffset before);
         List<DateTimeOffset> FindDistinctAtBy();
+        Page<Moment> FindDistinctByAtNotNullOrderByAt(PageRequest page);
         long DeleteTop3ByAtNotNullOrderByAt();
 
         [Query("{ At: { $lte: ?0 } }", Sort = "{ At: -1, Id: 1 }")]
@@ -66,6 +77,33 @@ public sealed class OffsetArrayTests : DatabaseTest
         Assert.That(Logs.At(LogLevel.Warning), Is.Empty);
 
         static Sort Latest() => Sort.ByDescending("At").ThenBy("Id");
+    }
+
+    [Test]
+    public async Task Sort_ByADeclaredArrayInACollection_GoesByItsLeastOrGreatestInstant()
+    {
+        var trips = Template.GetRepository<ITrips>();
+        var stops = All.Where(it => it.At is not null).Select(it => new Moment(it.At));
+        var all = stops.Chunk(2).Select((pair, id) => new Trip(id, [.. pair])).Append(new Trip(9, [])).ToList();
+        await trips.InsertAllAsync(all);
+
+        var rising = await trips.FindAllAsync(Sort.By("Stops.At").ThenBy("Id"));
+        var falling = await trips.FindAllAsync(Sort.ByDescending("Stops.At").ThenBy("Id"));
+
+        Assert.That(Ids(rising), Is.EqualTo(Ids(all.OrderBy(trip => trip.Stops.Min(it => it.At)))));
+        Assert.That(Ids(falling), Is.EqualTo(Ids(all.OrderByDescending(trip => trip.Stops.Max(it => it.At)))));
+        Assert.That(trips.FindStopsAtByOrderByStopsAt(), Is.EqualTo(Times));
+        Assert.That(trips.FindDistinctStopsAtBy(), Is.EqualTo(Times.Distinct()));
+
+        static IEnumerable<int> Ids(IEnumerable<Trip> trips) => trips.Select(trip => trip.Id);
+    }
+
+    [Test]
+    public void Sort_OfDistinctProjections_GoesByTheInstant()
+    {
+        var pages = Enumerable.Range(0, 3).Select(page => Events.FindDistinctByAtNotNullOrderByAt(new(page, 5)));
+
+        Assert.That(pages.SelectMany(page => page.Items).Select(row => row.At), Is.EqualTo(Times));
     }
 
     [Test]

@@ -36,7 +36,8 @@ internal sealed class OffsetSorts(EntityCollection collection)
     }
 
     /// <summary>Whether a key of a sort stands for a computed instant.</summary>
-    public bool IsComputed(string key) => HasOffsets && collection.Entity.Root.AtField(key) is { IsOffsetArray: true };
+    public bool IsComputed(string key) =>
+        HasOffsets && collection.Entity.Root.AtField(key) is { } path && OffsetKeys.IsComputed(path);
 
     public bool Computes(BsonDocument? sort) => sort is not null && HasOffsets && sort.Names.Any(IsComputed);
 
@@ -56,7 +57,10 @@ internal sealed class OffsetSorts(EntityCollection collection)
         {
             var name = IsComputed(key.Name) ? $"_instant{instants.ElementCount}" : key.Name;
             keys.Add(name, key.Value);
-            instants.Add(name, () => OffsetArrays.Instant(key.Name), name != key.Name);
+            if (name != key.Name)
+            {
+                instants.Add(name, OffsetKeys.Of(collection.Entity.Root.AtField(key.Name)!, key.Value == -1));
+            }
         }
 
         return [new("$set", instants), stageFor(keys), new("$unset", new BsonArray(instants.Names))];
@@ -91,7 +95,7 @@ internal sealed class OffsetSorts(EntityCollection collection)
     private static BsonDocument? SortOf(BsonDocument stage) => stage.GetValue("$sort", null) as BsonDocument;
 
     private static bool HoldsOffsets(IBsonSerializer values, HashSet<Type> seen, int depth) =>
-        values.WithoutNullable() switch
+        (values.Items() ?? values).WithoutNullable() switch
         {
             DateTimeOffsetSerializer => true,
             IDocumentSerializer document when depth < ModelCheck.DeepestTypeChecked && seen.Add(document.ValueType) =>
