@@ -60,21 +60,27 @@ internal sealed class MethodRules(Project project, INamedTypeSymbol repository)
         var signature = new Signature(described);
         var templates = new TemplateRules(method, signature);
         var isUpdate = method.Mark("Update") is not null;
+        var unparsed = templates.Parse();
         DerivedMethod? parsed = null;
-        if (method.Mark("Aggregation") is not null)
+        IEnumerable<Fault> pipelineDoubts = [];
+        if (method.Mark("Aggregation") is { } pipeline)
         {
+            pipelineDoubts = PipelineNames.Doubts(described, entity, TemplateRules.Texts(pipeline));
             faults.AddRange(signature.Check(Verb.Find, hasLimit: false));
         }
         else if (method.Mark("Query") is { } query)
         {
-            var said = Describe(query, isUpdate);
+            var said = Describe(query, isUpdate) with
+            {
+                UsesEveryArgument = DeclaredMethods.UsesEveryArgument(signature, templates.Used),
+            };
             parsed = DeclaredMethodParser.Parse(described, entity, said, faults);
 
             // Fields may select one property, by a name that only the mapping knows.
             var isUnread = said.HasFields && faults.RemoveAll(fault => fault.Kind == FaultKind.ReturnType) > 0;
             if (isUnread && said.IsUnfiltered)
             {
-                return [.. templates.Parse(), .. faults.Select(fault => new Finding(fault))];
+                return [.. unparsed, .. faults.Select(fault => new Finding(fault))];
             }
         }
         else
@@ -82,7 +88,7 @@ internal sealed class MethodRules(Project project, INamedTypeSymbol repository)
             parsed = DerivedMethodParser.Parse(described, entity, faults, isUpdate);
         }
 
-        List<Finding> findings = [.. templates.Parse(), .. faults.Select(fault => new Finding(fault))];
+        List<Finding> findings = [.. unparsed, .. faults.Select(fault => new Finding(fault))];
         if (findings.Count > 0)
         {
             return findings;
@@ -91,7 +97,7 @@ internal sealed class MethodRules(Project project, INamedTypeSymbol repository)
         var takenByName = ConditionRules.Assign(parsed?.Criteria ?? Criteria.None, signature.Values)
             .Sum(each => each.Parameters.Count);
         var unused = DeclaredMethods.Unused(signature, takenByName, templates.Used);
-        return [.. unused.Concat(parsed?.Doubts ?? []).Select(fault => new Finding(fault))];
+        return [.. unused.Concat(parsed?.Doubts ?? pipelineDoubts).Select(fault => new Finding(fault))];
     }
 
     private static DeclaredQuery Describe(AttributeData query, bool isUpdate)

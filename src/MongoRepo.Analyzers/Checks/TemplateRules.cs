@@ -35,7 +35,7 @@ internal sealed class TemplateRules(IMethodSymbol method, Signature signature)
         return [.. findings.OfType<Finding>()];
     }
 
-    private static List<string> Texts(AttributeData mark) =>
+    public static List<string> Texts(AttributeData mark) =>
     [
         .. mark.ConstructorArguments
             .Where(argument => !argument.IsNull)

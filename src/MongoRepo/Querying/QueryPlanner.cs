@@ -29,6 +29,11 @@ internal sealed class QueryPlanner(EntityModel entity)
             var plan = declared.IsDefined(typeof(AggregationAttribute))
                 ? AggregationPlanner.Plan(declared, entity, OptionsOf(declared, Verb.Find), faults)
                 : PlanQuery(declared, faults, doubts);
+            if (declared.GetCustomAttribute<AggregationAttribute>() is { } pipeline)
+            {
+                doubts?.AddRange(PipelineNames.Doubts(RuntimeType.Describe(declared), _root, pipeline.Stages));
+            }
+
             return faults.Count == 0 ? plan : null;
         }
         catch (Exception error) when (error is MappingException or ArgumentException)
@@ -82,10 +87,10 @@ internal sealed class QueryPlanner(EntityModel entity)
         var described = RuntimeType.Describe(declared);
         var templates = new MethodTemplates(declared, new Signature(described), entity, faults);
         var change = declared.GetCustomAttribute<UpdateAttribute>();
+        var update = change is null ? null : templates.Compile("[Update]", change.Update, UpdateBinder.Update);
         var source = declared.GetCustomAttribute<QueryAttribute>() is { } query
             ? QuerySource.Declared(described, _root, query, change is not null, templates, entity, faults)
             : QuerySource.Derived(described, _root, change is not null, entity, faults);
-        var update = change is null ? null : templates.Compile("[Update]", change.Update, UpdateBinder.Update);
         if (source is null)
         {
             return null;

@@ -44,6 +44,7 @@ internal sealed record QuerySource(
         var said = new DeclaredQuery(query.GivenFilter, VerbOf(query, isUpdate), fields is not null, order.Any())
         {
             Selected = Selected(declared, fields, entity),
+            UsesEveryArgument = templates.UsesEveryArgument,
         };
         if (faults.Count > 0 || DeclaredMethodParser.Parse(declared, root, said, faults) is not { } method)
         {

@@ -88,6 +88,12 @@ internal static class MethodTable
         Row(With(new("FindByLoggedInTrue", Many), "{ }"), "Leave the filter out"),
         Row(With(new("FindLast5", Many), "{}", Sorted), "Last is no keyword"),
         Row(With(new("CountDistinctPeople", Number), "{}", Counts), "so this counts documents"),
+        Row(With(new("FindAllByPopularity", Many), null, Sorted), "so this finds every document"),
+        Row(With(new("FindFirst30Days", Many), "{ Age: 1 }"), "First30 is taken to describe the filter"),
+        Row(With(new("DeleteOldest", Number), null, Sorted, Deletes), "this deletes every match"),
+        Row(Pipeline("FindTop3Async", "{ $sort: { Age: 1 } }"), "Top3 in the name has no effect. Add a $limit"),
+        Row(Pipeline("FindAllOrderByAgeDesc", "{ $limit: 3 }"), "OrderBy in the name has no effect. Add a $sort"),
+        Row(Pipeline("FindByLoggedInTrue", "{ $limit: 3 }"), "LoggedInTrue in the name has no effect. Add a $match"),
     ];
 
     public static IEnumerable<TestCaseData> Invalid() =>
@@ -186,6 +192,9 @@ internal static class MethodTable
 
     private static EmittedMethod With(EmittedMethod method, string? filter, params (string, object)[] settings) =>
         method with { Mark = typeof(QueryAttribute), Template = filter, Settings = settings };
+
+    private static EmittedMethod Pipeline(string name, string stage) =>
+        new(name, Many) { Mark = typeof(AggregationAttribute), Template = stage };
 
     private static EmittedMethod Update(string template, Type parameter) =>
         new("ChangeByLoggedInTrue", Number, parameter) { Mark = typeof(UpdateAttribute), Template = template };

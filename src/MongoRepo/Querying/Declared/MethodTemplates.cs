@@ -14,6 +14,9 @@ internal sealed class MethodTemplates(MethodInfo method, Signature signature, En
     private readonly Binding _binding =
         new(entity.Mapping, [.. method.GetParameters().Select(each => each.ParameterType)], ChecksSpelling: true);
 
+    /// <summary>Whether the templates that are compiled so far leave no parameter for the method's name.</summary>
+    public bool UsesEveryArgument => DeclaredMethods.UsesEveryArgument(signature, _used);
+
     /// <summary>Gives what binds a template to a call's arguments; or adds a fault, and gives null.</summary>
     public Func<object?[], T>? Compile<T>(string attribute, string text, Func<Binding, JsonNode, Scope, T> bind)
     {

@@ -52,6 +52,14 @@ internal sealed class DeclaredMethodParser
             faults.Add(new Fault(FaultKind.Name, contradiction));
         }
 
+        if (SortsInVain(subject))
+        {
+            faults.Add(new Fault(
+                FaultKind.Doubt,
+                "With no limit, this deletes every match, whatever its Sort. Put First or Top with a number in the " +
+                "name, or remove Sort."));
+        }
+
         if (faults.TrueForAll(fault => fault.Kind == FaultKind.Doubt))
         {
             faults.AddRange(_signature.Check(_verb, subject.Limit is not null));
@@ -90,6 +98,12 @@ internal sealed class DeclaredMethodParser
             return null;
         }
 
+        if (MayDescribeAttribute(by, criteria, own))
+        {
+            faults.Add(NoConditions(by));
+            return null;
+        }
+
         faults.AddRange(own);
         if (SubjectParser.DeletesProperty(_name, subject, new CriteriaParser(_name, _entity), _entity) is { } whole)
         {
@@ -106,6 +120,44 @@ internal sealed class DeclaredMethodParser
     {
         Words = Words.Between(by, _name.End),
     };
+
+    private Fault NoConditions(int by)
+    {
+        var fix = _verb == Verb.Update
+            ? "so this updates every document. Write [Query(\"{}\")] and rename the method if that is meant. To " +
+                "filter by the name, remove [Query]."
+            : "so this finds every document. Give a filter, or write SortedBy.";
+        return new Fault(FaultKind.Doubt, $"What follows By is not taken as a condition, {fix}")
+        {
+            Words = Words.Between(by, _name.End),
+        };
+    }
+
+    // An empty [Query] is also the way to reach every document. So IncreaseByAmount(amount), whose update takes the
+    // argument, is not narrowed to the documents that have that amount. A keyword with no argument leaves no doubt.
+    private bool MayDescribeAttribute(int by, Criteria? criteria, List<Fault> faults)
+    {
+        var needsNoConditions = _query.UsesEveryArgument
+            && (_verb == Verb.Update || (_verb == Verb.Find && _query.HasSort));
+        if (!needsNoConditions)
+        {
+            return false;
+        }
+
+        if (faults.Count == 0)
+        {
+            return criteria!.Conditions.Any(condition => condition.Keyword.ArgumentCount() > 0);
+        }
+
+        var isUnknownWord = faults[0].Kind == FaultKind.UnknownProperty
+            && faults[0].Words == Words.Between(by + "By".Length, _name.End);
+        return isUnknownWord || new CriteriaParser(_name, _entity).IsOrder(by + "By".Length);
+    }
+
+    // DeleteOldest reads as if it removed one document.
+    private bool SortsInVain(Subject subject) =>
+        _verb == Verb.Delete && _query.HasSort && subject.Limit is null && !_signature.Has(Special.Limit)
+        && _signature.Returns is { Kind: ResultKind.Nothing } or { IsNumber: true } or { IsBoolean: true };
 
     // FindAllSortedByAge only describes its Sort, and RaiseByPercent its update.
     private bool IsFreeText(int by, Fault fault)

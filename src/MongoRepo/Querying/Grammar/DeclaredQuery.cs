@@ -10,6 +10,9 @@ internal sealed record DeclaredQuery(string? Filter, Verb? Verb, bool HasFields,
     /// <summary>The one property that its Fields select, where the method returns that property's values.</summary>
     public IQueryProperty? Selected { get; init; }
 
+    /// <summary>Whether the method's templates have a placeholder for each of its value parameters.</summary>
+    public bool UsesEveryArgument { get; init; }
+
     /// <summary>Whether it has no condition of its own.</summary>
     public bool IsUnfiltered => Filter is null || string.Concat(Filter.Where(each => !char.IsWhiteSpace(each))) == "{}";
 }

@@ -7,11 +7,17 @@ namespace MongoRepo.Querying.Grammar;
 internal sealed class DeclaredSubjectParser(
     NameText name, IQueryProperty entity, Signature signature, DeclaredQuery query, Verb verb)
 {
+    private static readonly string[] Units =
+        ["Seconds", "Minutes", "Hours", "Days", "Weeks", "Months", "Years", "Percent"];
+
     private readonly CriteriaParser _paths = new(name, entity);
     private readonly int? _afterVerb = SubjectParser.VerbOf(name)?.End;
     private readonly List<int> _ends = [.. SubjectParser.Ends(name).Append(name.End)];
 
     private int Start => _afterVerb ?? 0;
+
+    /// <summary>Whether a word shows the number before it to count something else than rows.</summary>
+    public static bool IsUnit(NameText name, int at) => name.AfterAny(Units, at) is not null;
 
     /// <summary>The subject's description ends at <c>By</c>, or at the end of the name.</summary>
     public (Subject Subject, IQueryProperty? Selected) Parse(List<Fault> faults)
@@ -105,12 +111,32 @@ internal sealed class DeclaredSubjectParser(
         {
             faults.Add(new Fault(FaultKind.Name, "The name has two limits. Keep one.") { Words = limits[1] });
         }
+        else if (DescribesFilter(word, limit, end))
+        {
+            var message = $"{name[word]}{limit} is taken to describe the filter, so every match is reached. Rename " +
+                "the method, or give a find or a delete a Sort, which makes it a limit.";
+            faults.Add(new Fault(FaultKind.Doubt, message) { Words = word });
+            return subject;
+        }
         else if (verb == Verb.Update && limit > 1)
         {
             faults.Add(new Fault(FaultKind.Name, "An [Update] changes one match or all. Remove the limit."));
         }
 
         return subject with { Limit = limit, LimitBeforeWords = IsNumbered(word) || word.End == end ? null : word };
+    }
+
+    // FindFirst30Days and an update's RewardTop10 say in words what their filters select.
+    private bool DescribesFilter(Words word, int count, int end)
+    {
+        var standsAsInDerivedQuery = word.Start == _afterVerb && end < name.End;
+        var isOrdered = query.HasSort || signature.Has(Special.Sort);
+        if (query.IsUnfiltered || isOrdered || standsAsInDerivedQuery || !IsNumbered(word))
+        {
+            return false;
+        }
+
+        return (verb == Verb.Update && count > 1) || IsUnit(name, name.AfterDigits(word.End));
     }
 
     private IEnumerable<Words> LimitWords(Words words, int end)
