@@ -90,6 +90,7 @@ internal static class MethodTable
         Row(With(new("CountDistinctPeople", Number), "{}", Counts), "so this counts documents"),
         Row(With(new("FindAllByPopularity", Many), null, Sorted), "so this finds every document"),
         Row(With(new("FindFirst30Days", Many), "{ Age: 1 }"), "First30 is taken to describe the filter"),
+        Row(With(new("FindFirst2Levels", Many), "{ Age: 1 }"), "First2 is a limit, whatever words follow it"),
         Row(With(new("DeleteOldest", Number), null, Sorted, Deletes), "this deletes every match"),
         Row(Pipeline("FindTop3Async", "{ $sort: { Age: 1 } }"), "Top3 in the name has no effect. Add a $limit"),
         Row(Pipeline("FindAllOrderByAgeDesc", "{ $limit: 3 }"), "OrderBy in the name has no effect. Add a $sort"),

@@ -122,21 +122,25 @@ internal sealed class DeclaredSubjectParser(
         {
             faults.Add(new Fault(FaultKind.Name, "An [Update] changes one match or all. Remove the limit."));
         }
+        else if (!namesProperty && MayDescribeFilter(word, end) && name.AfterDigits(word.End) < end)
+        {
+            var message = $"{name[word]}{limit} is a limit, whatever words follow it. Put it after those words if " +
+                "that is meant, or else rename the method.";
+            faults.Add(new Fault(FaultKind.Doubt, message) { Words = word });
+        }
 
         return subject with { Limit = limit, LimitBeforeWords = IsNumbered(word) || word.End == end ? null : word };
     }
 
     // FindFirst30Days and an update's RewardTop10 say in words what their filters select.
-    private bool DescribesFilter(Words word, int count, int end)
+    private bool DescribesFilter(Words word, int count, int end) => MayDescribeFilter(word, end)
+        && ((verb == Verb.Update && count > 1) || IsUnit(name, name.AfterDigits(word.End)));
+
+    private bool MayDescribeFilter(Words word, int end)
     {
         var standsAsInDerivedQuery = word.Start == _afterVerb && end < name.End;
         var isOrdered = query.HasSort || signature.Has(Special.Sort);
-        if (query.IsUnfiltered || isOrdered || standsAsInDerivedQuery || !IsNumbered(word))
-        {
-            return false;
-        }
-
-        return (verb == Verb.Update && count > 1) || IsUnit(name, name.AfterDigits(word.End));
+        return IsNumbered(word) && !query.IsUnfiltered && !isOrdered && !standsAsInDerivedQuery;
     }
 
     private IEnumerable<Words> LimitWords(Words words, int end)
