@@ -1,3 +1,4 @@
+using MongoDB.Bson.Serialization.Attributes;
 using MongoDB.Driver.Linq;
 using MongoRepo.Scenarios.Linq;
 
@@ -6,6 +7,11 @@ namespace MongoRepo.IntegrationTests.Linq;
 /// <summary>The manual's list of what is refused. None of it reaches the server.</summary>
 public sealed class RefusalTests : DatabaseTest
 {
+    public sealed record Stay(
+        int Id,
+        [property: BsonRepresentation(BsonType.Array)] DateTimeOffset From,
+        [property: BsonRepresentation(BsonType.Array)] DateTimeOffset Until);
+
     private IQueryable<Order> Orders => Template.AsQueryable<Order>();
 
     private IQueryable<Depot> Depots => Template.AsQueryable<Depot>();
@@ -20,6 +26,26 @@ public sealed class RefusalTests : DatabaseTest
         AssertRefused(Orders.Select(o => o.Kind > Kind.Open), "does not have the order of Kind");
         AssertRefused(Orders.Select(o => new { o.Kind }).Where(x => x.Kind <= Kind.Paid), "order of Kind");
         AssertRefused(Orders.Where(o => o.ByYear.Any(pair => pair.Key > 300)), "order of Int32");
+    }
+
+    [Test]
+    public void NumberOfAnEnumThatIsStoredAsText_IsNeitherAddedNorOrdered()
+    {
+        Assert.That(() => Orders.Sum(o => (int)o.Kind), Throws.Exception.With.Message.Contains("take its Sum"));
+        Assert.That(
+            () => Orders.Select(o => (int)o.Kind).Sum(), Throws.Exception.With.Message.Contains("take its Sum"));
+        AssertRefused(Orders.GroupBy(o => o.Rush).Select(g => g.Average(o => (int)o.Kind)), "take its Average");
+        AssertRefused(Orders.OrderBy(o => (int)o.Kind), "take its OrderBy");
+    }
+
+    [Test]
+    public void OffsetArray_WhereItsInstantIsNotComputed_IsRefused()
+    {
+        var stays = Template.AsQueryable<Stay>();
+
+        AssertRefused(stays.Where(it => it.From < it.Until), "its local time");
+        AssertRefused(stays.Select(it => new { Start = it.From }).OrderBy(it => it.Start), "its local time");
+        AssertRefused(stays.GroupBy(it => it.Id).Select(g => g.Max(it => it.From)), "its local time");
     }
 
     [Test]

@@ -42,6 +42,16 @@ internal sealed class OperatorCases : CaseTable
         Query(s => s.Orders.Sum(o => o.Rank));
         Query(s => s.Orders.Max(o => o.At));
         Query(s => s.Orders.Min(o => o.At.AddDays(1)));
+        Query(s => s.Orders.Min(o => o.Closed));
+        Query(s => s.Orders.Select(o => o.Rank).Min());
+        Query(s => s.Orders.Where(o => o.Rank == null).Min(o => o.Rank));
+        Query(s => s.Orders.Min(o => (int?)o.No));
+        Query(s => s.Orders.Min(o => o.Title));
+        Query(s => s.Orders.Max(o => o.Closed));
+        Query(s => s.Orders.Max(o => o.Rank + o.No));
+        Query(s => s.Orders.Max(o => (DateTimeOffset?)o.When));
+        Query(s => s.Orders.Where(o => o.No < 0).Max(o => (decimal?)o.Total));
+        Query(s => s.Orders.GroupBy(o => o.Rush).Max(g => (int?)g.Count()));
         Query(s => s.Orders.Select(o => o.No).Max());
         Query(s => s.Orders.Select(o => o.Serial).Contains(Serial(2)));
         Query(s => s.Orders.Select(o => o.Id).Contains(OrderId(2)));

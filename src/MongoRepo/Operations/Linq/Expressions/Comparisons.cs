@@ -1,5 +1,6 @@
 using System.Linq.Expressions;
 using MongoDB.Bson;
+using MongoDB.Bson.Serialization;
 using MongoDB.Bson.Serialization.Serializers;
 using MongoRepo.Errors;
 using MongoRepo.Mapping;
@@ -10,6 +11,16 @@ namespace MongoRepo.Operations.Linq.Expressions;
 /// <summary>Gives <c>==</c>, <c>&lt;</c> and their kin the meaning that they have in C#.</summary>
 internal sealed class Comparisons(QueryRewriter rewriter)
 {
+    public const string OffsetArrayRefusal =
+        "A DateTimeOffset that is stored as an array can be compared with a given value, and sorted before any " +
+        "Select. Anything else would go by its local time. Do that in memory, or convert the documents.";
+
+    public static bool IsOffsetArray(IBsonSerializer? stored) =>
+        stored?.WithoutNullable() is DateTimeOffsetSerializer { Representation: BsonType.Array };
+
+    public static Expression Unconverted(Expression value) =>
+        value is UnaryExpression { NodeType: ExpressionType.Convert } cast ? Unconverted(cast.Operand) : value;
+
     public static bool IsComparison(BinaryExpression node) => node.NodeType is ExpressionType.Equal
         or ExpressionType.NotEqual or ExpressionType.LessThan or ExpressionType.LessThanOrEqual
         or ExpressionType.GreaterThan or ExpressionType.GreaterThanOrEqual;
@@ -43,6 +54,7 @@ internal sealed class Comparisons(QueryRewriter rewriter)
 
         RequireOrder(left);
         RequireOrder(right);
+        RefuseTwoOffsetArrays(left, right);
         var isLess = kind is ExpressionType.LessThan or ExpressionType.LessThanOrEqual;
         var range = isLess && !QueryRewriter.IsPlain(left.Type)
             ? Expression.MakeBinary(
@@ -55,9 +67,6 @@ internal sealed class Comparisons(QueryRewriter rewriter)
 
     private static bool IsNull(Expression operand) => operand
         is ConstantExpression { Value: null } or UnaryExpression { Operand: ConstantExpression { Value: null } };
-
-    private static Expression Unconverted(Expression value) =>
-        value is UnaryExpression { NodeType: ExpressionType.Convert } cast ? Unconverted(cast.Operand) : value;
 
     private static MethodCallExpression InstantOf(Expression offset) =>
         Markers.Field(offset, EquivalentValues.InstantField, StoredForm.Computed(typeof(DateTime?)).Serializer!);
@@ -98,6 +107,15 @@ internal sealed class Comparisons(QueryRewriter rewriter)
             || range.Type != typeof(bool)
             ? range
             : Expression.AndAlso(VisitedNullTest(value, isNull: false), range);
+    }
+
+    private void RefuseTwoOffsetArrays(params Expression[] operands)
+    {
+        if (!operands.Any(rewriter.IsLocal)
+            && operands.Any(operand => IsOffsetArray(rewriter.Forms.Of(Unconverted(operand)).Serializer)))
+        {
+            rewriter.Scope.Refusal ??= OffsetArrayRefusal;
+        }
     }
 
     private bool HasInstant(Expression value) => value.Type.WithoutNullable() == typeof(DateTimeOffset)

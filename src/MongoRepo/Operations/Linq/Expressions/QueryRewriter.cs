@@ -197,7 +197,16 @@ internal sealed class QueryRewriter : ExpressionVisitor
         return Forms.Note(node.Update(test, ifTrue, ifFalse), form);
     }
 
-    protected override Expression VisitMethodCall(MethodCallExpression node) => Calls.Rewrite(node);
+    protected override Expression VisitMethodCall(MethodCallExpression node)
+    {
+        var visited = Calls.Rewrite(Aggregates.AsFirstInOrder(node));
+        if (visited is MethodCallExpression call)
+        {
+            new Aggregates(this).RequireFittingForm(call);
+        }
+
+        return visited;
+    }
 
     protected override Expression VisitNew(NewExpression node) => Creations.Rewrite(node);
 
