@@ -16,7 +16,7 @@ internal sealed class EntityModel
     private readonly Current<TargetRole> _role;
     private readonly Current<IReadOnlyList<EntityModel>> _family;
     private readonly Current<MemberModel?> _stampOfSubtypeOnly;
-    private readonly Current<bool> _hasSubtypeWithState;
+    private readonly Current<bool> _needsState;
     private readonly Lazy<ShardKey?> _shardKey;
     private bool _referencesAreChecked;
 
@@ -47,7 +47,10 @@ internal sealed class EntityModel
         Root = new PropertyPath(this);
         NamesCollection = document?.Collection is not null;
         IsTracked = !IsUntyped && (mapping.TracksChanges || type.IsDefined(typeof(TrackChangesAttribute)));
-        _hasSubtypeWithState = new(() => TypeCatalog.Generation, FindSubtypeWithState);
+        HasOpenFields = !IsUntyped && (HasCustomSerializer || Documents.Model.CatchAll is not null);
+        _needsState = new(
+            () => mapping.Targets.Generation,
+            () => IsTracked || Role != TargetRole.None || ShardKey is not null || HasSubtypeWithState());
         _role = new(() => mapping.Targets.Generation, () => mapping.Targets.RoleOf(type));
         _shardKey = new(() => ShardKey.For(this), LazyThreadSafetyMode.PublicationOnly);
         _family = new(() => TypeCatalog.Generation, FindFamily);
@@ -110,14 +113,13 @@ internal sealed class EntityModel
     /// Whether the class does not list all its fields, so that only what an instance last wrote shows which of them
     /// it has removed.
     /// </summary>
-    public bool HasOpenFields => !IsUntyped && (HasCustomSerializer || Documents.Model.CatchAll is not null);
+    public bool HasOpenFields { get; }
 
     /// <summary>Whether its instances remember what they were when they were last loaded or saved.</summary>
-    public bool KeepsSnapshot => IsTracked || HasOpenFields || Role.HasFlag(TargetRole.Cascaded);
+    public bool KeepsSnapshot => IsTracked || HasOpenFields || (Role & TargetRole.Cascaded) != 0;
 
     /// <summary>Whether instances of this type, or of some subtype, have to remember where they are stored.</summary>
-    public bool NeedsState =>
-        IsTracked || Role != TargetRole.None || ShardKey is not null || _hasSubtypeWithState.Value;
+    public bool NeedsState => _needsState.Value;
 
     /// <summary>This entity, then the topmost subtype in each other collection that holds subtypes.</summary>
     public IReadOnlyList<EntityModel> Family => _family.Value;
@@ -200,7 +202,7 @@ internal sealed class EntityModel
         && ((document.Collection ?? baseType.Collection) != baseType.Collection
             || document.Database != baseType.Database);
 
-    private bool FindSubtypeWithState() => !IsUntyped && Mapping.GetHierarchy(Type).Types
+    private bool HasSubtypeWithState() => !IsUntyped && Mapping.GetHierarchy(Type).Types
         .Any(type => type.IsDefined(typeof(TrackChangesAttribute)) || IsDeclaredApart(DocumentOf(type), this));
 
     private List<EntityModel> FindFamily() =>

@@ -24,8 +24,8 @@ internal sealed class RowOrigin(string database, string collection)
     public static void NoteRead(EntityModel declared, object entity)
     {
         var model = declared.Of(entity);
-        var hasOpenFields = model.HasCustomSerializer
-            || (model.Documents.Model.CatchAll is { } catchAll && CatchAll.ToFields(catchAll.GetValue(entity)).Any());
+        var hasOpenFields = model.HasOpenFields
+            && (model.HasCustomSerializer || CatchAll.ToFields(model.Documents.Model.CatchAll!.GetValue(entity)).Any());
         if (hasOpenFields || !model.ShowsStored(entity))
         {
             Note(declared, entity, hasOpenFields);

@@ -49,9 +49,17 @@ internal sealed class InstanceClaims
     {
         lock (_lock)
         {
-            foreach (var instance in held)
+            // Clearing costs by the size of the table, and removing by the number of instances.
+            if (held.Count == _holders.Count && held.Count > _holders.Capacity / 8)
             {
-                _holders.Remove(instance);
+                _holders.Clear();
+            }
+            else
+            {
+                foreach (var instance in held)
+                {
+                    _holders.Remove(instance);
+                }
             }
 
             if (held.Count > LargestIdleTable)

@@ -44,7 +44,7 @@ internal static class WriteSettler
     public static void NoteState(PendingWrite write, bool isCertain)
     {
         var model = write.Model;
-        var needsState = model.NeedsState || model.KeepsSnapshot || write.Collection.Entity.NeedsState
+        var needsState = model.NeedsState || model.HasOpenFields || write.Collection.Entity.NeedsState
             || !model.ShowsStored(write.Entity) || write.Mode == SaveMode.UpdateDifferences;
         if (!needsState || write.IsCopy)
         {
