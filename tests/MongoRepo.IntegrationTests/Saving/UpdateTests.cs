@@ -169,6 +169,20 @@ public sealed class UpdateTests : DatabaseTest
     }
 
     [Test]
+    public async Task UpdateWithACopy_OriginalHasBeenSavedSinceItWasACopy_DiffersFromWhatItIsNow()
+    {
+        var pets = Repository<Pet>();
+        var first = await pets.SaveAsync(new Pet { Id = 1, Name = "a" });
+        var second = await pets.UpdateAsync(first, new Pet { Id = 1, Name = "a" });
+        second.Name = "b";
+        await pets.SaveAsync(second);
+
+        await pets.UpdateAsync(second, new Pet { Id = 1, Name = "a" });
+
+        Assert.That((await Stored("pets"))["Name"], Bson.Is("'a'"));
+    }
+
+    [Test]
     public async Task UpdateWithACopy_DocumentIsGone_IsMissing()
     {
         var before = new Customer("gone");

@@ -45,7 +45,7 @@ internal static class WriteSettler
     {
         var model = write.Model;
         var needsState = model.NeedsState || model.HasOpenFields || write.Collection.Entity.NeedsState
-            || !model.ShowsStored(write.Entity) || write.Mode == SaveMode.UpdateDifferences;
+            || !model.ShowsStored(write.Entity) || write.State is not null;
         if (!needsState || write.IsCopy)
         {
             return;
